@@ -1,0 +1,44 @@
+"""The `fleetsim` command. Each command imports the library only when it runs, so that `--help` is quick."""
+
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from fleetsim.errors import InputError, InputWarning, RunError
+
+app = typer.Typer(
+    help="Simulate fishing fleets under open access and quota.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _commands() -> None:
+    pass
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 for bad input, and 1 for a failed check or run."""
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        warnings.simplefilter("default", InputWarning)
+        try:
+            app(arguments, prog_name="fleetsim")
+        except (InputError, RunError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except OSError as error:
+            print(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", file=sys.stderr)
+            sys.exit(1)
+        except MemoryError:
+            print("Error: this machine ran out of memory. Use fewer vessels, patches or years.", file=sys.stderr)
+            sys.exit(1)

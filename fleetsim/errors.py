@@ -1,0 +1,29 @@
+"""What fleetsim raises and warns of. The command line prints these as plain messages."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something the user gave is wrong. The message names the file, the key or row, and the mend."""
+
+
+class RunError(RuntimeError):
+    """A run, check or solver could not finish, though its input was well formed."""
+
+
+class InputWarning(UserWarning):
+    """Input that was accepted but may not do what the user expects."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    names = {str(each).lower(): str(each) for each in known}
+    if not names:
+        return "There are none."
+    near = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.6)
+    near = near or [each for each in names if name and each.startswith(name.lower())]
+    if near:
+        return f"Did you mean '{names[near[0]]}'?"
+    listed = list(names.values())
+    return f"Choose from: {', '.join(listed[:30])}{', ...' if len(listed) > 30 else ''}."
