@@ -1,0 +1,32 @@
+"""An agent-based simulator of fishing fleets. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import Any
+
+# Each name is imported on first use: Mesa and matplotlib take a second each, and most commands need neither.
+_EXPORTS = {
+    "InputError": "fleetsim.errors",
+    "InputWarning": "fleetsim.errors",
+    "RunError": "fleetsim.errors",
+    "Scenario": "fleetsim.scenario.schema",
+    "fisheries": "fleetsim.scenario.loading",
+    "load": "fleetsim.scenario.loading",
+    "run": "fleetsim.running",
+    "compare": "fleetsim.comparing",
+    "Result": "fleetsim.results.result",
+    "load_result": "fleetsim.results.result",
+    "FisheryModel": "fleetsim.model",
+    "Vessel": "fleetsim.fleet.agent",
+    "FleetRule": "fleetsim.fleet.own_rules",
+}
+__all__ = sorted(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'fleetsim' has no attribute '{name}'")
+    return getattr(import_module(_EXPORTS[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Fish: growth, cohorts and their movement between patches."""
