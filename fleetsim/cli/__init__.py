@@ -6,6 +6,8 @@ from typing import Any
 
 import typer
 
+from fleetsim.cli.fit import fit
+from fleetsim.cli.register import register
 from fleetsim.errors import InputError, InputWarning, RunError
 
 app = typer.Typer(
@@ -20,6 +22,10 @@ app = typer.Typer(
 @app.callback()
 def _commands() -> None:
     pass
+
+
+app.command("fit")(fit)
+app.command("register")(register)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -72,8 +72,9 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(start - 20, 0) : start + 40])
         guess = f"The file is not UTF-8, and was read as {page}, which gives {word[0] if word else ''!r}."
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if CONTROLS.search(text):
-        raise InputError(f"{path} is not a text file: it holds binary data. {SAVE_AGAIN}")
+    if control := CONTROLS.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{path}, line {line}: this is binary data ({control[0]!r}), not text. {SAVE_AGAIN}")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guess
 
 
@@ -86,7 +87,7 @@ def _wide_encoding(start: bytes) -> str | None:
         for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
     }
     best = max(plain, key=plain.__getitem__)
-    return best if plain[best] > len(start) / 20 else None
+    return best if plain[best] > max(len(start) / 20, 1) else None
 
 
 def _code_page(content: bytes, start: int) -> str:
@@ -98,8 +99,12 @@ def _code_page(content: bytes, start: int) -> str:
     if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > len(re.findall(rb"[\x80-\xff]", sample)) / 3:
         from charset_normalizer import from_bytes
 
-        matches = from_bytes(sample, cp_isolation=list(OTHER_PAGES), threshold=0.5)
-        if (match := matches.best()) is not None:
+        match = from_bytes(sample, cp_isolation=list(OTHER_PAGES), threshold=0.5).best()
+        # A few names show no language, but capitals in their right places show Cyrillic.
+        cyrillic = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1251", "replace"))
+        if not (match and match.coherence) and all(re.fullmatch("[А-ЯЁ]?[а-яё]*", word) for word in cyrillic):
+            return "cp1251"
+        if match is not None:
             return match.encoding
 
     def misfits(page: str) -> float:

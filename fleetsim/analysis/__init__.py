@@ -1,0 +1,1 @@
+"""The planner's view: equilibria, optimal paths, calibration and fitting."""

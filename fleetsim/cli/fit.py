@@ -1,0 +1,109 @@
+"""`fleetsim fit`: a stock's growth from catch and catch rate."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fleetsim.cli.table_options import Columns, Decimal, Encoding, Sheet, named_columns
+from fleetsim.errors import InputError
+
+if TYPE_CHECKING:
+    from fleetsim.analysis.fit import Fit
+
+LABELS = {
+    "growth_rate": "Growth rate r, per year",
+    "carrying_capacity": "Carrying capacity K",
+    "shape": "Shape",
+    "first_biomass": "First biomass",
+    "last_biomass": "Biomass after the last year",
+    "msy": "MSY, per year",
+    "msy_biomass": "Biomass at MSY",
+    "vessels_per_profit": "Pace of entry (vessels_per_profit)",
+    "catchability": "Index per unit of biomass",
+    "sigma": "Sigma of the log index",
+    "neg_log_likelihood": "Negative log-likelihood",
+}
+
+
+def fit(
+    series: Annotated[Path, typer.Argument(metavar="SERIES", help="A table of year, catch, and catch rate or effort.")],
+    growth: Annotated[str, typer.Option(metavar="FORM", help="logistic, fox or pella-tomlinson.")] = "logistic",
+    start: Annotated[
+        str, typer.Option(metavar="free|unfished", help="Estimate the first biomass, or take K.")
+    ] = "free",
+    shape: Annotated[float | None, typer.Option(help="Hold Pella-Tomlinson's shape at this value.")] = None,
+    bootstrap: Annotated[int, typer.Option(metavar="N", help="Refits for the intervals; 0 for none.")] = 1000,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the bootstrap.")] = 0,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print JSON, and write a folder only if --out is given.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder for the figure and tables.")] = None,
+    no_plot: Annotated[bool, typer.Option("--no-plot", help="Draw no figure.")] = False,
+    into: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the stock into this scenario file.")] = None,
+    stock: Annotated[str | None, typer.Option(metavar="NAME", help="Its stock, if it has several.")] = None,
+    column: Columns = None,
+    catch_unit: Annotated[str | None, typer.Option(metavar="t|kg|kt|lb", help="The unit of the catch.")] = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+) -> None:
+    """Fit a stock's growth to a series of catch and catch rate or effort."""
+    from fleetsim import files
+    from fleetsim.analysis.fit import fit as fit_series
+
+    if stock is not None and into is None:
+        raise InputError("--stock names the stock to write, so it needs --into with a scenario file.")
+    folder = out or (None if as_json else files.free_folder("fit", series.stem))
+    if folder:
+        files.check_folder(folder, "fit")
+    fitted = fit_series(
+        series,
+        growth.lower(),
+        start.lower(),
+        shape=shape,
+        bootstrap=bootstrap,
+        seed=seed,
+        columns=named_columns(column),
+        catch_unit=catch_unit and catch_unit.lower(),
+        decimal=decimal,
+        sheet=sheet,
+        encoding=encoding,
+    )
+    edited = None
+    if into:
+        from fleetsim.analysis.fit_scenario import with_fitted_stock
+
+        edited = with_fitted_stock(fitted, into, stock, series.name)
+    summary = json.dumps(fitted.summary(), indent=2)
+    if folder:
+        with files.whole_folder(folder, "fit") as draft:
+            files.write_file(draft / "fit.json", summary + "\n")
+            files.write_csv(fitted.years, draft / "fit.csv")
+            if not no_plot:
+                fitted.figure(series.name).savefig(draft / "fit.png")
+    if into and edited:
+        files.write_file(into.resolve(), edited)
+    print(summary if as_json else _report(fitted, series, folder, into))
+
+
+def _report(fitted: "Fit", series: Path, folder: Path | None, into: Path | None) -> str:
+    def shown(value: float) -> str:
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.5g}"
+
+    years = fitted.years["year"]
+    lines = [
+        f"{series}, {years.min()} to {years.max()}: {fitted.growth} growth, {fitted.start} start",
+        "Read " + ", ".join(f"{role} from '{header}'" for role, header in fitted.columns.items()) + ".",
+        "Weights are in tonnes.\n" if fitted.unit else "Weights are in the unit of the catch column.\n",
+        f"{'':<35}{'Estimate':>12}" + ("   95% interval" if fitted.intervals else ""),
+    ]
+    for name, label in LABELS.items():
+        if (value := getattr(fitted, name)) is not None:
+            interval = " to ".join(map(shown, fitted.intervals.get(name, ())))
+            lines.append(f"{label:<35}{shown(value):>12}   {interval}".rstrip())
+    lines += ["", *(f"Note: {note}" for note in fitted.notes), f"Saved in {folder}"]
+    if into:
+        lines.append(f"Wrote the stock into {into}. Check that its start_year, catchability and quotas suit it.")
+    return "\n".join(lines)
