@@ -101,7 +101,7 @@ def _read_own(path: Path) -> pd.DataFrame | None:
         raise InputError(f"{path} was written by a later fleetsim. Upgrade fleetsim to read it.")
     if not ((numbers["tonnage"] > 0) & (numbers["power_kw"] >= 0) & (numbers["register_format"] == 1)).all():
         return None
-    return own[["name", "gear"]].fillna("").astype(str).join(numbers[["tonnage", "power_kw"]])
+    return own[["name", "gear"]].astype(object).fillna("").astype(str).join(numbers[["tonnage", "power_kw"]])
 
 
 def _measure(
@@ -115,7 +115,7 @@ def _measure(
     mend = f"Say which with {table.options.how('power_unit', 'hp')}." if role == "power" else "Put it in the header."
 
     def named_in(text: str) -> list[str]:
-        plain = words(text).replace("horse power", "hp").replace("л с", "лс").replace("馬力", "ps").replace("h p", "hp")
+        plain = words(text).replace("horse power", "hp").replace("馬力", "ps")
         return list({factors[word]: word for word in plain.split() if word in factors}.values())
 
     in_header = named_in(title)

@@ -4,7 +4,7 @@ from fleetsim.scenario.tables.headers import Role
 
 KW_PER_UNIT = {
     **dict.fromkeys(["kw", "kilowatt", "kilowatts", "квт"], 1.0),
-    **dict.fromkeys(["hp", "bhp", "shp", "horsepower"], 0.745699872),
+    **dict.fromkeys(["hp", "bhp", "shp", "vhp", "horsepower"], 0.745699872),
     **dict.fromkeys(["cv", "ps", "ch", "hk", "pk", "hv", "hö", "лс"], 0.73549875),  # metric horsepower
 }
 METRES_PER_UNIT = {
@@ -25,7 +25,7 @@ def _only(pattern: str, filler: str) -> str:
 
 
 _VESSEL = (
-    "vessels?|boats?|ships?|canoes?|craft|navire|bateau|buque|barco|embarcacion|embarcacao|nave|navio|imbarcazione|"
+    "vessels?|ves|boats?|ships?|canoes?|craft|navire|bateau|buque|barco|embarcacion|embarcacao|nave|navio|imbarcazione|"
     "fartyg|fartoy|fartoj|schiff|vaartuig|skip|kapal|gemi|tekne|statku|судна|судно|σκαφους"
 )
 _OF = f"{_VESSEL}|fishing|current|of|the|s|de|del|du|da|do|la|di|in|en|i|av"
@@ -37,7 +37,7 @@ _GROSS = (
     "ton+asje|tonaj|tonase|tonaz|pojemnosc|вместимость|тоннаж|χωρητικοτητα|総トン数|总吨位?|총톤수"
 )
 _POWER = (
-    "power|enginepower|horse ?power|kw|b?hp|puissance|potencia|potenza|(motor|maskin)?(effekt|kraft|styrka)|"
+    "power|enginepower|horse ?power|kw|[bv]?hp|puissance|potencia|potenza|(motor|maskin)?(effekt|kraft|styrka)|"
     "(motor|maschinen)?leistung|(motor)?vermogen|moc|daya|gucu|velarafl|afl|konete?ho|мощность|ισχυς|馬力|功率"
 )
 _POWER_UNITS = "|".join(KW_PER_UNIT)
@@ -47,34 +47,37 @@ _LENGTH = (
     "panjang|boyu?|длина|μηκος"
 )
 _GEAR = (
-    "gears?|geartype|method|metier|engins?|artes?|aparejo|attrezzo|redskap|redskab|fanggerat|vistuig|alat tangkap|"
+    "gears?|geartype|methods?|isscfg|metier|engins?|artes?|aparejo|attrezzo|redskap|redskab|fanggerat|vistuig|alat tangkap|"
     "орудие лова|漁法"
 )
 _UNIT = "units?|uom|unidad|unite"
-_NOT_A_MEASURE = f"type|{_UNIT}|date|code|class|category|group|band|per|%|previous|former|mean|average|source|method"
+_NOT_A_MEASURE = f"type|{_UNIT}|date|code|class|category|group|band|%|previous|former|mean|average|source|method"
+_NOT_A_MEASURE += "|per (day|year|trip|vessel|boat|kg|crew|m)"
 
 ROLES = {
     "tonnage": Role(
         (
             _only(_GROSS, f"{_OF}|gross|registered|register|reg|brutt?[eoa]|lorda|t|mt|tons?|tonnes|gt|валовая|total"),
-            _has(_GROSS) + "|tons?|tonnes|ton ref|ab",
+            _has(_GROSS) + "|g?tons?|tonnes|ton ref|ab",
             "other tonnage|ton oth|gts|ton gts",
         ),
-        never=f"{_NOT_A_MEASURE}|net|nett?[eoa]|nrt|nt|dead ?weight|dwt|hold|carrying|catch|landed|landings|quota",
+        never=f"{_NOT_A_MEASURE}|net|nett?[eoa]|nrt|nt|dead ?weight|dwt|hold|carrying|catch|landed|landings|quota"
+        "|displacement",
         numeric=True,
+        may_combine=True,
     ),
     "power": Role(
         (
             rf"(?=.*\b(kw|kilowatts?|квт)\b){_only(_POWER, f'{_OF}|{_ENGINE}|{_POWER_UNITS}')}",
-            _only(f"{_POWER}|cv|ps|hk|pk", f"{_OF}|{_ENGINE}|{_POWER_UNITS}|л с"),
+            _only(f"{_POWER}|cv|ps|hk|pk", f"{_OF}|{_ENGINE}|{_POWER_UNITS}"),
             _has(_POWER) + rf"|({_ENGINE}|outboard)( size)? ({_POWER_UNITS})",
         ),
-        never=f"{_NOT_A_MEASURE}|aux|auxil\\w*|secondary|generators?|hilfs\\w*|hjalp\\w*|hjelpe\\w*|block|days|fishing",
+        never=f"{_NOT_A_MEASURE}|aux|auxil\\w*|secondary|generators?|hilfs\\w*|hjalp\\w*|hjelpe\\w*|block|days|fishing power",
         numeric=True,
     ),
     "length": Role(
-        (_has("loa|overall|over all|hors tout|total|storste|lft"), _has(_LENGTH), "lbp"),
-        never=f"{_NOT_A_MEASURE}|net|line|trip|gear|^(?!.*\\b({_LENGTH}|lbp|lft)\\b)\\w+",
+        (_has("loa|overall|over all|hors tout|total|storste|lft"), _has(_LENGTH), "lbp|len"),
+        never=f"{_NOT_A_MEASURE}|net|line|trip|gear|^(?!.*\\b({_LENGTH}|lbp|lft|len)\\b)\\w+",
         numeric=True,
         must_agree=False,
     ),
@@ -88,7 +91,11 @@ ROLES = {
         must_agree=False,
     ),
     "name": Role(
-        (_only(_NAME, _OF) + rf"|({_VESSEL})[se]?({_NAME})", f"(fishing )?({_VESSEL})", rf"({_VESSEL}) name .*"),
+        (
+            _only(_NAME, _OF) + rf"|({_VESSEL})[se]?({_NAME})",
+            f"(fishing )?({_VESSEL})",
+            rf"({_VESSEL}) name .*|name per .*",
+        ),
         never="previous|former|owner|port",
         must_agree=False,
     ),
@@ -109,7 +116,7 @@ ROLES = {
             + rf"|(nat )?reg ?({_NUMBER})",
             _has("port letters|pln|external marking|ext mark|fiskerimerke|distriktsbeteckning"),
             _only("imo|uvi", f"{_NUMBER}|lr|or"),
-            rf"(licen[cs]e|permit) ({_NUMBER})",
+            rf"(licen[cs]e|permit) ({_NUMBER})|mmsi",
         ),
         never="port of|place|country|date|year|status|type|previous|former|owner|authority|port$|state|fee|expiry",
         must_agree=False,

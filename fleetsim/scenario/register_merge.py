@@ -45,6 +45,8 @@ def merge_rows(vessels: pd.DataFrame, table: Table) -> pd.DataFrame:
             f"{len(vessels):,} rows hold {len(vessels) - merged.sum():,} vessels. "
             f"Merged into an earlier row with the same '{title}': {list_rows(table.rows[merged])}."
         )
+        if table.has("date") and not table.has("event") and len(set(table.text("date"))) > 1:
+            table.notes.append(f"Vessels of every '{table.title('date')}' count. For one year's fleet, keep its rows.")
         vessels = _latest(vessels, vessel, table)
     if (gone := vessels["event"].isin(EXIT_EVENTS)).any():
         table.notes.append(f"Left out, as their last event is DES, EXP or RET: {gone.sum():,} of the vessels.")

@@ -23,8 +23,10 @@ WEIGHTS = {
 }
 SCALES = {
     1e9: "billions?|bn|10 9",
+    1e7: "crores?",
     1e6: "millions?|millones|mio|mill|mln|млн|(x ?)?1? ?000 ?000s?|(x ?)?10 ?6|1e6",
-    1e3: "thousands?|milliers|miles|mil|tusen|tusind|tausend|тыс|k|(x ?)?1? ?000s?|(x ?)?10 ?3|1e3",
+    1e5: "lakhs?",
+    1e3: "thousands?|milliers|miles|tusen|tusind|tausend|тыс|k|(x ?)?1? ?000s?|(x ?)?10 ?3|1e3",
     1e2: "hundreds?|(x ?)?1?00s?",
 }
 _WEIGHT = "|".join(WEIGHTS.values())
@@ -165,20 +167,25 @@ def _factor(table: Table, role: str, given_unit: str | None) -> tuple[float, boo
     title = table.title(role)
     # 000t is 000 t, and kUSD is k USD.
     plain = re.sub(r"(?<=\d)(?=[a-z]{1,6}\b)(?!s\b)|(?<=\bk)(?=usd|eur)", " ", words(title))
-    scale = next((size for size, pattern in SCALES.items() if re.search(rf"\b({pattern})\b", plain)), 1.0)
-    if role.startswith("profit") and re.search(r"\b(m|mn|musd|meur)\b", plain):
-        scale = 1e6
-    weights = [unit for unit, pattern in WEIGHTS.items() if re.search(rf"\b({pattern})\b", plain)]
+    scales = []
+    for size, pattern in SCALES.items():
+        plain, count = re.subn(rf"\b({pattern})\b", " ", plain)
+        scales += [size] * count
     weighed = role in ("catch", "biomass")
-    # Tons that are not metric, and a number that is no known multiple, are left for the user to settle.
-    unclear = len(weights) > 1 or re.search(r"\b(short|long)\b", plain) or scale == 1 and re.search(r"\b10+\b", plain)
+    if role.startswith("profit") and re.search(r"\b(m|mn|musd|meur)\b", plain):
+        scales.append(1e6)
+    scale = scales[0] if scales else 1.0
+    weights = [unit for unit, pattern in WEIGHTS.items() if re.search(rf"\b({pattern})\b", plain)]
+    # Tons that are not metric, "mil", and a number that is no known multiple are left for the user to settle.
+    doubt = r"\b(short|long|mil|m|10+\d?)\b" if weighed else r"\b(mil|10+\d?)\b"
+    unclear = len(weights) > 1 or len(scales) > 1 or re.search(doubt, plain)
     if given_unit or weighed and weights and not unclear:
         factor = TONNES_PER_UNIT[given_unit] if given_unit else scale * TONNES_PER_UNIT[weights[0]]
         if factor != 1:
             table.notes.append(f"'{title}' was multiplied by {factor:g} to give tonnes.")
         return factor, True
-    if weighed:
-        table.notes.append(f"'{title}' names no clear unit of weight, so it stays in the file's own unit.")
+    if weighed or unclear:
+        table.notes.append(f"'{title}' names no clear unit, so it stays in the file's own unit.")
         return 1.0, False
     if scale != 1:
         table.notes.append(f"'{title}' was multiplied by {scale:,.0f}.")

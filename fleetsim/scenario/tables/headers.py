@@ -24,7 +24,8 @@ _UNIT_WORDS = (
 
 def words(header: str) -> str:
     """A header as plain lower-case words: `EnginePower_(kW)` is `engine power kw`."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header[:200])
+    text = re.sub(r"\b([^\W\d])\.(?=[^\W\d]\b)", r"\1", header[:200].replace("kW", " kw "))  # G.R.T. is GRT
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     text = "".join(sign for sign in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(sign))
     return " ".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFC", text).translate(_LETTERS)))
 
@@ -37,6 +38,7 @@ class Role:
     never: str = "$^"  # words that rule a header out
     numeric: bool = False
     must_agree: bool = True  # equal claims are an error, unless the columns agree; otherwise the first is read
+    may_combine: bool = False  # equal claims may fill each other's blanks, having the same unit
 
     @cached_property
     def _patterns(self) -> tuple[re.Pattern[str], list[re.Pattern[str]]]:
@@ -128,7 +130,9 @@ def _best_row(sheet: Sheet, roles: dict[str, Role], options: Options) -> Header 
         claims = _claims(texts, roles, options)
         # Of rows that name as much, a title comes before the header, and a repeated header after some numbers.
         ties = best is not None and len(claims) == len(best.claims) and not (numbers or numbers_since)
-        if best is None or len(claims) > len(best.claims) or ties and _filled(texts) > _filled(best.cells):
+        if best is not None and ties and _filled(texts) <= _filled(best.cells):
+            ties = len(best.cells) != len(cells) == len(rows[min(at + 1, len(rows) - 1)][1])
+        if best is None or len(claims) > len(best.claims) or ties:
             best, numbers_since = Header(sheet, number, texts, claims, rows[:at], rows[at + 1 :]), False
         elif numbers:
             numbers_since = True

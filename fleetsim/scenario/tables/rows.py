@@ -13,8 +13,10 @@ from fleetsim.scenario.tables.sheets import Cell, as_text
 
 MAX_ROWS = 2_000_000
 _NOTE = re.compile(
-    r"(?i)#(?!\d|n/a)|[*†‡©]|//|\(?[a-z\d]\) |(data )?(sources?|notes?|n\.?b\.?|fuente|fonte|notas?|quelle|källa|kilde|"
-    r"bron|remarks?|comments?) ?:|(generated|exported|printed|downloaded|extracted|last updated|prepared)\b"
+    r"(?i)# |(data )?(sources?|notes?|n\.?b\.?|fuente|fonte|notas?|quelle|källa|kilde|bron|remarks?|comments?) ?:"
+)
+_LIKELY_NOTE = re.compile(
+    r"(?i)#(?!\d|n/a)|[*†‡©]|//|\(?[a-z\d]\) |(generated|exported|printed|downloaded|extracted|last updated)\b"
 )
 _TOTAL_WORDS = (
     r"(sub-? ?)?total[est]?|totaux|totales|totaal|sum|summa|summe|suma|somme|gesamt|insgesamt|i alt|samtals|yhteensä|"
@@ -58,7 +60,8 @@ def read_body(header: Header, numeric: set[int], labels: set[int], where: str) -
         if lead and not lead[0].isalnum() and not any(sign.isalnum() for cell in filled for sign in str(cell)):
             body.left_out.setdefault("a line of dashes or signs", []).append(number)
             continue
-        if len(filled) != width and lead and _is_note(cells, filled, header, numeric, labels, after_gap):
+        sparse = lead and len(filled) != width
+        if _NOTE.match(lead) or sparse and _is_note(cells, filled, header, numeric, labels, after_gap):
             body.remarks.append(" ".join(map(as_text, filled)))
             body.left_out.setdefault("a note or heading", []).append(number)
             continue
@@ -85,9 +88,10 @@ def _is_note(
 ) -> bool:
     lead, width = as_text(filled[0]), len(header.cells)
     measured = [place for place in numeric if place < len(cells) and rough(cells[place])]
-    if _NOTE.match(lead) and (len(cells) != width and len(cells) != header.usual_width or not measured):
+    if _LIKELY_NOTE.match(lead) and (len(cells) != width and len(cells) != header.usual_width or not measured):
         return True
-    if len(filled) > 2 and len(cells) == width or measured or rough(lead) or not re.search(r"[^\W\d]", lead):
+    fills_its_row = len(filled) > 1 + after_gap and len(cells) == width
+    if fills_its_row or measured or rough(lead) or not re.search(r"[^\W\d]", lead):
         return False
     if len(lead.split()) > 4 or ": " in lead or lead.endswith(":"):
         return True

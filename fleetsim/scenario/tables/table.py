@@ -23,6 +23,10 @@ def list_rows(rows: Iterable[int]) -> str:
     return f"row{'s' if len(every) > 1 else ''} {', '.join(map(str, every[:6]))}{more}"
 
 
+def _absent(cell: Cell) -> bool:
+    return as_text(cell).lower() in BLANKS or rough(cell)[:1] == [0]
+
+
 @dataclass
 class Table:
     where: str  # the file, and its sheet, as messages name it
@@ -137,7 +141,7 @@ class Table:
         if len(marks) != 1:
             raise InputError(
                 f"{self.where}: {at(cell)} of '{title}' is ambiguous. It is {point:g} if the decimal mark is a point, "
-                f'and {comma:g} if it is a comma. Say which with {self.options.how("decimal", ".")} or the same with ",".'
+                f"and {comma:g} if it is a comma. Say which, as in {self.options.how('decimal', '.')}."
             )
         mark = marks.pop()
         if mark not in str(cell):
@@ -157,11 +161,16 @@ class Table:
         if not claims:
             return None
         if self.roles[role].numeric:  # a column of zeros stands for "not measured"
-            claims = [each for each in claims if any(any(rough(cell)) for cell in columns[each[1]])] or claims
+            claims = [each for each in claims if not all(map(_absent, columns[each[1]]))] or claims
         first, *rivals = [place for rank, place in claims if rank == claims[0][0]]
         for rival in rivals if self.roles[role].must_agree else ():
-            pairs = zip(columns[first], columns[rival], strict=True)
-            if any(a != b and (not rough(a) or rough(a) != rough(b)) for a, b in pairs):
+            pairs = list(zip(columns[first], columns[rival], strict=True))
+            differing = [(a, b) for a, b in pairs if a != b and (not rough(a) or rough(a) != rough(b))]
+            if differing and self.roles[role].may_combine and all(_absent(a) or _absent(b) for a, b in differing):
+                columns[first] = [b if _absent(a) else a for a, b in pairs]
+                claims = [each for each in claims if each[1] != rival]
+                self.notes.append(f"Where '{titles[first]}' has no value, the {role} is from '{titles[rival]}'.")
+            elif differing:
                 same = words(titles[first]) == words(titles[rival])
                 raise InputError(
                     f"{self.where}: columns {letter(first)} ('{titles[first]}') and {letter(rival)} "
