@@ -9,7 +9,7 @@ _EXPORTS = {
     "InputWarning": "fleetsim.errors",
     "RunError": "fleetsim.errors",
     "Scenario": "fleetsim.scenario.schema",
-    "fisheries": "fleetsim.scenario.loading",
+    "fisheries": "fleetsim.scenario.bundled",
     "load": "fleetsim.scenario.loading",
     "run": "fleetsim.running",
     "compare": "fleetsim.comparing",

@@ -6,8 +6,10 @@ from typing import Any
 
 import typer
 
+from fleetsim.cli.compare import compare
 from fleetsim.cli.fit import fit
 from fleetsim.cli.register import register
+from fleetsim.cli.run import list_fisheries, run
 from fleetsim.errors import InputError, InputWarning, RunError
 
 app = typer.Typer(
@@ -22,6 +24,11 @@ app = typer.Typer(
 @app.callback()
 def _commands() -> None:
     pass
+
+
+app.command("list")(list_fisheries)
+app.command("run")(run)
+app.command("compare")(compare)
 
 
 app.command("fit")(fit)

@@ -1,0 +1,1 @@
+"""Recording, saving, loading and drawing runs."""

@@ -1,0 +1,1 @@
+"""What owners decide, one module a decision."""

@@ -1,0 +1,91 @@
+"""What the commands share: their options, tables and progress bar."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from fleetsim.scenario.schema import Scenario
+
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A bundled fishery's name, or a TOML file.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as stocks.prawn.price_per_kg=7. May be repeated."),
+]
+Years = Annotated[int | None, typer.Option(help="How many years to simulate.")]
+Seed = Annotated[int | None, typer.Option(help="The random seed. The scenario's, or 1, if left out.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder to write. A new one in results/ if left out.")
+]
+NoPlot = Annotated[bool, typer.Option("--no-plot", help="Draw no figures.")]
+
+
+def load_scenario(name: str, settings: list[str] | None, years: int | None = None) -> "Scenario":
+    from fleetsim.scenario.loading import load
+    from fleetsim.scenario.overrides import parse_settings
+
+    return load(name, parse_settings(settings or []) | ({} if years is None else {"years": years}))
+
+
+def short_name(scenario: "Scenario") -> str:
+    """For a result folder's name."""
+    return Path(scenario.origin.label).stem
+
+
+def number(value: float | None) -> str:
+    """Three significant figures at least, with thousands marked and never an exponent."""
+    if value is None or value != value:
+        return "-"
+    places = 0 if abs(value) >= 100 or value == round(value) else 1 if abs(value) >= 10 else 2 if abs(value) >= 1 else 3
+    return f"{round(value, places) + 0.0:,.{places}f}"
+
+
+def say(text: str = "") -> None:
+    """Print users' text as text: control characters in a name must not drive the terminal."""
+    print("".join(each if each.isprintable() or each == "\n" else " " for each in text))
+
+
+def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """The first row is the header. Text goes left and numbers right, and no cell is ever cut to fit."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = [
+            cell.ljust(w) if i < text_columns else cell.rjust(w)
+            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
+        ]
+        say("  ".join(cells).rstrip())
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback for (done, total). It shows on standard error, and only once the work has proved to be long."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+    console, started = Console(stderr=True), time.monotonic()
+    bar = Progress(
+        TextColumn(what), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), console=console, transient=True
+    )
+    task, last_line = bar.add_task(what), started
+
+    def report(done: int, total: int) -> None:
+        nonlocal last_line
+        now = time.monotonic()
+        if console.is_terminal:
+            bar.update(task, completed=done, total=total)
+            if now - started > 1 and not bar.live.is_started:
+                bar.start()
+        elif now - last_line > 5:
+            last_line, left = now, (now - started) * (total - done) / max(done, 1)
+            print(f"{what}: {done:,} of {total:,}, about {left:,.0f} s left", file=sys.stderr)
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()

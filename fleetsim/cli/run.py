@@ -1,0 +1,64 @@
+"""`fleetsim list` and `fleetsim run`."""
+
+from typing import Annotated
+
+import typer
+
+from fleetsim.cli import common
+from fleetsim.cli.common import number, print_table, say
+
+
+def list_fisheries() -> None:
+    """Show the bundled fisheries and their policies."""
+    import tomllib
+
+    from fleetsim.scenario.bundled import BUNDLED, fisheries
+
+    for name in fisheries():
+        keys = tomllib.loads((BUNDLED / f"{name}.toml").read_text(encoding="utf-8"))
+        say(f"{name}: {keys['description']}")
+        print_table([(f"    {policy}", rules["description"]) for policy, rules in keys["policies"].items()], 2)
+    say("\nRun one with: fleetsim run NAME --policy POLICY")
+
+
+def run(
+    scenario: common.ScenarioName,
+    policy: Annotated[str | None, typer.Option(help="The policy to run. The scenario's first if left out.")] = None,
+    years: common.Years = None,
+    seed: common.Seed = None,
+    settings: common.Settings = None,
+    vessels: Annotated[bool, typer.Option("--vessels", help="Also save a row for each vessel and year.")] = False,
+    no_plot: common.NoPlot = False,
+    out: common.Out = None,
+) -> None:
+    """Simulate a fishery under one policy, and save its tables and figures."""
+    from fleetsim import files, running
+
+    loaded = common.load_scenario(scenario, settings, years)
+    folder = out or files.free_folder(common.short_name(loaded), loaded.policy_named(policy))
+    files.check_folder(folder, "run")
+    with common.progress_bar("Years") as progress:
+        result = running.run(loaded, policy, seed, vessels=vessels, progress=progress)
+    result.save(folder, plot=not no_plot)
+
+    summary, money = result.summary, loaded.currency
+    first, last = loaded.start_year, loaded.start_year + loaded.years - 1
+    timeline = [
+        f"{name or 'no rules'}{f' from {year}' * (int(year) > first)}" for year, name in summary["policies"].items()
+    ]
+    say(f"{loaded.name}: {', '.join(timeline)} ({first} to {last}, seed {summary['seed']})\n")
+    lines = {
+        "Vessels": "vessels",
+        "Days at sea, each": "mean_days",
+        "Stock (t)": "biomass_t",
+        "Catch (t a year)": "catch_t",
+    }
+    lines |= {f"Revenue ({money} a year)": "revenue", f"Rent ({money} a year)": "rent"}
+    extras = {f"  of which public ({money} a year)": "public_revenue", "Illegal catch (t a year)": "illegal_catch_t"}
+    extras |= {f"Quota lease ({money} a kg)": "quota_price_per_kg"}
+    lines |= {label: key for label, key in extras.items() if summary["start"][key] or summary["long_run"][key]}
+    rows = [(label, number(summary["start"][key]), number(summary["long_run"][key])) for label, key in lines.items()]
+    print_table([("", f"In {first}", "Long run"), *rows])
+    say(f"\nThe long run is the mean of {first + loaded.years // 2} to {last}.")
+    say(f"Present value of rent at {100 * loaded.discount_rate:.4g}%: {number(result.npv)} {money}")
+    say(f"Saved in {folder}")

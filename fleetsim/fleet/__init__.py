@@ -1,0 +1,1 @@
+"""Vessels: their table, their costs, what they expect, and their accounts."""

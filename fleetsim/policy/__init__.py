@@ -1,0 +1,1 @@
+"""What the manager decides, and the markets that follow from it."""

@@ -1,0 +1,170 @@
+"""A finished run: its tables, its summary, and its folder."""
+
+import io
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import tomli_w
+
+from fleetsim.errors import InputError
+from fleetsim.files import read_csv, whole_folder, write_csv
+from fleetsim.results.tables import COLUMNS, NAMES, Rows
+from fleetsim.scenario.loading import load
+from fleetsim.scenario.schema import Scenario, register_key
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fleetsim.simulation import Simulation
+
+FORMAT = 1
+
+
+def present_value(rent: Any, discount_rate: float) -> float:
+    """The first year counts at full value."""
+    rent = np.asarray(rent, float)
+    return float((rent * (1 + discount_rate) ** -np.arange(len(rent), dtype=float)).sum())
+
+
+def long_run(values: Any) -> float | None:
+    """The mean of the last half of the years, or None where those are all blank."""
+    last_half = np.asarray(values, float)[len(values) // 2 :]
+    last_half = last_half[~np.isnan(last_half)]
+    return float(last_half.mean()) if len(last_half) else None
+
+
+class Result:
+    """Get one from `fleetsim.run`, `FisheryModel.result` or `fleetsim.load_result`. Its tables are DataFrames."""
+
+    def __init__(
+        self, scenario: Scenario, tables: Mapping[str, Any], vessels: bytes | None, notes: dict[str, Any]
+    ) -> None:
+        self.scenario = scenario  # resolved: it holds the seed, the policy and the years
+        self._tables, self._vessels, self._notes = dict(tables), vessels, notes
+
+    @classmethod
+    def _of(cls, simulation: "Simulation") -> "Result":
+        scenario, recorder = simulation.scenario, simulation.recorder
+        resolved: dict[str, Any] = {"seed": simulation.seed, "policy": simulation.first_policy}
+        resolved["years"] = max(simulation.year - scenario.start_year, 1)
+        if simulation.policy_changes:
+            resolved["policy_changes"] = {str(year): name for year, name in sorted(simulation.policy_changes.items())}
+        notes = {
+            "policies": {str(year): name for year, name in recorder.policies.items()},
+            "own_rules": [fleet.name for fleet in simulation.fleets if fleet.own_rules is not None],
+        }
+        tables = {name: rows.copy() for name, rows in recorder.tables.items()}
+        return cls(scenario.model_copy(update=resolved), tables, recorder.vessels and recorder.vessels.parquet(), notes)
+
+    def _table(self, name: str) -> "pd.DataFrame":
+        if isinstance(rows := self._tables[name], Rows):
+            self._tables[name] = rows.frame()
+        return self._tables[name]
+
+    fishery = property(lambda self: self._table("fishery"), doc="A row a year.")
+    fleets = property(lambda self: self._table("fleets"), doc="A row a year and fleet.")
+    gears = property(lambda self: self._table("gears"), doc="A row a year, fleet and gear.")
+    stocks = property(lambda self: self._table("stocks"), doc="A row a year and stock.")
+    patches = property(lambda self: self._table("patches"), doc="A row a year, stock and patch.")
+    steps = property(lambda self: self._table("steps"), doc="A row a step and stock.")
+    leavers = property(lambda self: self._table("leavers"), doc="A row a year, fleet and reason for leaving.")
+
+    @cached_property
+    def vessels(self) -> "pd.DataFrame | None":
+        """A row a vessel and year, if the run was asked to keep them."""
+        import pandas as pd
+
+        return None if self._vessels is None else pd.read_parquet(io.BytesIO(self._vessels))
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        """The yearly table without pandas, which a batch of small runs would feel."""
+        table = self._tables["fishery"]
+        return table.to_dict() if isinstance(table, Rows) else {name: table[name].to_numpy() for name in table}
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What `summary.json` holds: `npv`, and each yearly figure at the `start` and in the `long_run`."""
+        scenario, columns = self.scenario, self._columns()
+        years = len(columns.pop("year"))
+        return {
+            "format": FORMAT,
+            "name": scenario.name,
+            "policy": scenario.policy,
+            "seed": scenario.seed,
+            "start_year": scenario.start_year,
+            "years": years,
+            "currency": scenario.currency,
+            "discount_rate": scenario.discount_rate,
+            "npv": present_value(columns["rent"], scenario.discount_rate),
+            "start": {name: long_run(column[:1]) for name, column in columns.items()},
+            "long_run": {name: long_run(column) for name, column in columns.items()},
+            **self._notes,
+        }
+
+    @property
+    def npv(self) -> float:
+        return self.summary["npv"]
+
+    def figures(self) -> dict[str, Any]:
+        """Matplotlib figures by name: `overview`, and `fleet` and `map` where the run has something to show in them."""
+        from fleetsim.results.figures import draw_all
+
+        return draw_all(self)
+
+    def save(self, folder: str | Path, plot: bool = True) -> Path:
+        """Write the run's folder, whole or not at all. Only an earlier run's folder is replaced."""
+        with whole_folder(Path(folder), "run") as draft:
+            for name in self._tables:
+                write_csv(self._table(name), draft / f"{name}.csv")
+            (draft / "summary.json").write_text(json.dumps(self.summary, indent=2) + "\n")
+            note = "# This run also used rules written in Python, which this file does not hold.\n"
+            write_scenario(self.scenario, draft, note if self._notes["own_rules"] else "")
+            if self._vessels is not None:
+                (draft / "vessels.parquet").write_bytes(self._vessels)
+            for name, figure in self.figures().items() if plot else ():
+                figure.savefig(draft / f"{name}.png")
+        return Path(folder)
+
+
+def write_scenario(scenario: Scenario, folder: Path, heading: str = "") -> None:
+    """Write `scenario.toml`, with a clean copy of each register, so that the folder stands alone."""
+    keys = scenario.to_dict()
+    for number, (name, fleet) in enumerate(scenario.fleets.items(), 1):
+        if fleet.register_file is not None:
+            from fleetsim.scenario.register import write_register
+
+            keys["fleets"][name].pop("register_options", None)
+            keys["fleets"][name]["register"] = f"register-{number}.csv"
+            write_register(scenario.origin.registers[register_key(fleet)], folder / f"register-{number}.csv")
+    (folder / "scenario.toml").write_text(heading + tomli_w.dumps(keys), encoding="utf-8")
+
+
+def load_result(folder: str | Path) -> Result:
+    """Read back a folder that `fleetsim run` or `Result.save` wrote."""
+    folder = Path(folder)
+    path = folder / "summary.json"
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8"))
+        if summary["format"] > FORMAT:
+            raise InputError(f"{path}: format {summary['format']} is newer than this fleetsim reads. Upgrade fleetsim.")
+        notes, tables = {name: summary[name] for name in ("policies", "own_rules")}, {}
+        for name, columns in COLUMNS.items():
+            path = folder / f"{name}.csv"
+            table = tables[name] = read_csv(path, NAMES)
+            numbers = table[[column for column in columns.split() if column not in NAMES]].astype(float)
+            if name == "fishery" and len(numbers) != summary["years"]:
+                raise ValueError("rows are missing")
+    except InputError:
+        raise
+    except OSError:
+        raise InputError(f"{path} is missing. Name a folder that `fleetsim run` wrote.") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path} is not as fleetsim wrote it. Run {folder / 'scenario.toml'} again to restore it."
+        ) from None
+    vessels = folder / "vessels.parquet"
+    return Result(load(folder / "scenario.toml"), tables, vessels.read_bytes() if vessels.exists() else None, notes)

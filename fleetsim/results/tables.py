@@ -1,0 +1,59 @@
+"""The tables of a run, and a compact store for their rows."""
+
+from array import array
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = {
+    "fishery": "year vessels active_vessels motorised_vessels entries exits mean_days effort biomass_t catch_t revenue "
+    "cost profit public_revenue rent tac_t quota_price_per_kg illegal_catch_t crew_jobs investment lease_paid "
+    "lease_income shore_lease_income quota_hhi income_p10 income_median income_p90",
+    "fleets": "year fleet vessels active_vessels motorised_vessels entries exits refits mean_days mean_tonnage "
+    "mean_power_kw mean_skill effort catch_t illegal_catch_t revenue cost profit public_revenue rent net_lease_income "
+    "investment share_purchases",
+    "gears": "year fleet gear vessels",
+    "stocks": "year stock biomass_t total_biomass_t growth_t catch_t price_per_kg tac_t quota_price_per_kg "
+    "share_price_per_kg share_afloat",
+    "patches": "year stock patch biomass_t catch_t effort vessels",
+    "steps": "year step stock biomass_t growth_t catch_t",
+    "leavers": "year fleet reason vessels motorised_vessels mean_tonnage mean_skill mean_profit",
+}
+NAMES = ("fleet", "gear", "stock", "patch", "reason")
+COUNTS = ("year", "step", "vessels", "active_vessels", "motorised_vessels", "entries", "exits", "refits")
+REASONS = ["loss", "idle", "bankrupt", "worn out", "licence cap", "decree", "buyback", "own rule"]
+
+
+class Rows:
+    """Rows of numbers, in which a name is held as its position in a list. Eight bytes a cell, and quick to add to."""
+
+    def __init__(self, table: str, names: Mapping[str, list[str]], cells: Iterable[float] = ()) -> None:
+        self.table, self.names, self.columns = table, names, COLUMNS[table].split()
+        self.cells = array("d", cells)
+
+    def copy(self) -> "Rows":
+        return Rows(self.table, self.names, self.cells)
+
+    def last(self) -> dict[str, float]:
+        row = zip(self.columns, self.cells[-len(self.columns) :], strict=False)
+        return {name: int(value) if name in COUNTS else value for name, value in row}
+
+    def to_dict(self) -> dict[str, np.ndarray]:
+        block = np.array(self.cells).reshape(-1, len(self.columns))
+        return {
+            name: np.array(self.names[name], object)[column.astype(int)]
+            if name in NAMES
+            else column.astype(int)
+            if name in COUNTS and (self.table, name) != ("patches", "vessels")
+            else column
+            for name, column in zip(self.columns, block.T, strict=True)
+        }
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.to_dict())
