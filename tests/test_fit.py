@@ -88,6 +88,17 @@ def test_known_parameters_are_recovered(tmp_path, growth, start, first):
     assert fit.warnings == []
 
 
+def test_a_stock_held_low_for_decades_is_recovered(tmp_path):
+    # Under given catches such a stock is unstable: a millionth more or less capacity changes its last years.
+    stock, rows = K, []
+    for year, share in enumerate(np.interp(range(50), [0, 8, 42, 49], [0.1, 0.42, 0.42, 0.2]), 1960):
+        rows.append((year, share * stock, stock))
+        stock += GROWTH["logistic"](stock) - share * stock
+    pd.DataFrame(rows, columns=["year", "catch", "cpue"]).to_csv(tmp_path / "s.csv", index=False)
+    fit = fleetsim.fit(tmp_path / "s.csv", bootstrap=0)
+    assert (fit.growth_rate, fit.carrying_capacity) == pytest.approx((R, K), rel=1e-3)
+
+
 def test_another_solver_finds_the_same_optimum_with_effort_and_blanks(tmp_path):
     table, _ = simulate(tmp_path / "s.csv", sigma=0.15)
     table.loc[[0, 7, 8], "cpue"] = np.nan

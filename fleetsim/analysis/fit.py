@@ -88,7 +88,7 @@ def fit(
     problem = _problem(data, growth, start, shape)
     log_index = np.log(data.table["index"].to_numpy()[problem.seen])
     profile = problem.profile(log_index)
-    optima = problem.improve(profile, log_index, steps=500)
+    optima = problem.optima(profile, log_index)
     best = optima[problem.squares(optima, log_index).argmin()]
     squares = problem.squares(best, log_index)
     if not np.isfinite(squares):

@@ -11,7 +11,7 @@ def pace_of_entry(series: Series) -> tuple[tuple[float, float, float] | None, li
     table, cautions = series.table, []
     if "vessels" not in table or not {"profit", "profit_per_vessel"} & set(table):
         return None, []
-    vessels = table["vessels"].where(table["vessels"] > 0)
+    vessels = table["vessels"].where(table["vessels"] > 1e-9)
     if "profit_per_vessel" in table:
         profit = table["profit_per_vessel"]
     else:

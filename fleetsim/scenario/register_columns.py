@@ -47,8 +47,8 @@ _LENGTH = (
     "panjang|boyu?|длина|μηκος"
 )
 _GEAR = (
-    "gears?|geartype|methods?|isscfg|metier|engins?|artes?|aparejo|attrezzo|redskap|redskab|fanggerat|vistuig|alat tangkap|"
-    "орудие лова|漁法"
+    "gears?|geartype|methods?|isscfg|metier|engins?|artes?|aparejo|attrezzo|redskap|redskab|fanggerat|vistuig|"
+    "alat tangkap|орудие лова|漁法"
 )
 _UNIT = "units?|uom|unidad|unite"
 _NOT_A_MEASURE = f"type|{_UNIT}|date|code|class|category|group|band|%|previous|former|mean|average|source|method"
@@ -72,7 +72,8 @@ ROLES = {
             _only(f"{_POWER}|cv|ps|hk|pk", f"{_OF}|{_ENGINE}|{_POWER_UNITS}"),
             _has(_POWER) + rf"|({_ENGINE}|outboard)( size)? ({_POWER_UNITS})",
         ),
-        never=f"{_NOT_A_MEASURE}|aux|auxil\\w*|secondary|generators?|hilfs\\w*|hjalp\\w*|hjelpe\\w*|block|days|fishing power",
+        never=f"{_NOT_A_MEASURE}|aux|auxil\\w*|secondary|generators?|hilfs\\w*|hjalp\\w*|hjelpe\\w*|block|days|"
+        "fishing power",
         numeric=True,
     ),
     "length": Role(
