@@ -30,7 +30,7 @@ class Streams:
 
 
 def replicate_seed(seed: int, replicate: int) -> int:
-    """Hashed, so that studies whose seeds differ by one share no replicate. Short enough for a spreadsheet's 15 digits."""
+    """Hashed, so that studies with neighbouring seeds share no replicate. It fits a spreadsheet's 15 digits."""
     return int.from_bytes(hashlib.blake2b(f"{seed} {replicate}".encode(), digest_size=6).digest())
 
 

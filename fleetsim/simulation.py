@@ -135,7 +135,7 @@ class Simulation:
         return [stock.biomass(state) for stock, state in zip(self.setting.stocks, self.states, strict=True)]
 
     def _noise(self, purpose: str, stock: str, sigma: float) -> float:
-        """A lognormal factor whose shocks come in runs. They are drawn from the first year on, whenever the noise starts."""
+        """A lognormal factor whose shocks come in runs. They run from the first year, whenever noise starts."""
         if not sigma:
             return 1.0
         carry = self.setting.scenario.stocks[stock].noise_autocorrelation

@@ -17,11 +17,9 @@ def annuity(discount_rate: float, years: Values) -> Values:
 
 
 def vessel_value(rule: Investment, discount_rate: float, profit: Array, age: Values = 0) -> Array:
-    """Discounted profit beyond what the owner could earn ashore, and the scrap value at the end of the vessel's life."""
+    """Discounted profit, and the scrap value at the end of the vessel's life."""
     years = math.inf if rule.life_years is None else np.maximum(rule.life_years - age, 0.0)
-    return (profit - rule.shore_income) * annuity(discount_rate, years) + rule.scrap_value * (
-        1 + discount_rate
-    ) ** -years
+    return profit * annuity(discount_rate, years) + rule.scrap_value * (1 + discount_rate) ** -years
 
 
 def means(fleet: Fleet, vessels: VesselTable) -> Values:
@@ -47,7 +45,7 @@ def cost_of_staying(fleet: Fleet, vessels: VesselTable, entering: bool) -> Value
     if not isinstance(rule, Investment):
         return rate * fee
     sunk = (price_new(fleet, vessels) + fee - rule.scrap_value) if entering else 0.0
-    return rule.shore_income + rate * rule.scrap_value + sunk / annuity(rate, rule.life_years or math.inf)
+    return rate * rule.scrap_value + sunk / annuity(rate, rule.life_years or math.inf)
 
 
 def expected_entrants(fleet: Fleet, profit: Array, starting_vessels: int) -> Array:

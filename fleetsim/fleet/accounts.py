@@ -6,7 +6,6 @@ from fleetsim.arrays import Values, is_number, plus, ratio
 from fleetsim.chance import Streams
 from fleetsim.fleet.experience import adapt
 from fleetsim.fleet.logbook import Logbook
-from fleetsim.scenario.fleets import Investment
 
 
 def close_accounts(log: Logbook, prices_per_t: list[float], streams: Streams) -> None:
@@ -54,8 +53,6 @@ def close_accounts(log: Logbook, prices_per_t: list[float], streams: Streams) ->
     vessels.cash += vessels.profit
     if fleet.leased_stock is not None:
         vessels.cash += vessels.lease_income
-    if isinstance(spec.entry_exit, Investment):
-        vessels.cash -= spec.entry_exit.shore_income
     vessels.history_t += vessels.landed_t
     vessels.seasons += 1
     vessels.age += 1

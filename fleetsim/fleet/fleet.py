@@ -35,6 +35,7 @@ class Fleet:
         self.shared_cost = self.total_capacity = 0.0  # of the whole fishery
         self.waiting: VesselTable | None = None  # would-be entrants, who come in only by winning quota
         self.own_rules: OwnRules | None = None
+        self.days_habit = 1.0  # the days that a user's rule fishes, over the best; newcomers expect to do the same
         self.roster: Roster | None = None  # Mesa's agents, once someone has asked for them
         self.names: dict[int, str] = {}  # from a register, by id
         # Since the last year was recorded:

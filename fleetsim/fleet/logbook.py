@@ -15,7 +15,8 @@ class Logbook:
         self.outlook = fleet.outlook(fleet.vessels)
         self.wanted = self.outlook.best_days()  # what owners would fish if no quota stopped them
         if fleet.own_rules is not None:
-            self.wanted = np.minimum(fleet.own_rules.days(self.wanted), self.outlook.limit)
+            best, self.wanted = self.wanted, np.minimum(fleet.own_rules.days(self.wanted), self.outlook.limit)
+            fleet.days_habit = float(self.wanted.sum() / best.sum()) if best.any() else fleet.days_habit
         self.days = self.wanted  # what they plan
         self.cheating: Values = 0.0  # days that they will fish whatever the quota
         self.trading_cost: Values = 0.0

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fleetsim.arrays import Array, Values, collapse, is_number, pick
+from fleetsim.arrays import Array, Values, collapse, is_number, pick, plus
 from fleetsim.fleet.table import VesselTable
 from fleetsim.policy.regulations import Regulations
-from fleetsim.scenario.fleets import COSTS
+from fleetsim.scenario.fleets import COSTS, Investment
 from fleetsim.scenario.schema import Scenario
 from fleetsim.scenario.values import Distribution, value_in
 from fleetsim.stocks.sea import Sea
@@ -38,6 +38,8 @@ class Terms:
         self.gear_price = by_gear("price")
         self.costs = {key: now(getattr(spec, key)) for key in COSTS}
         self.drawn_costs = [key for key in COSTS if isinstance(getattr(spec, key), Distribution)]
+        # The owner's time is a cost like any other, or what they could earn ashore would pass for rent.
+        self.shore_income = spec.entry_exit.shore_income if isinstance(spec.entry_exit, Investment) else 0.0
         self.motor_fixed_cost = now(spec.motor_fixed_cost)
         self.fuel_price, self.cost_per_km = now(scenario.fuel_price_per_l), now(spec.travel.cost_per_km)
 
@@ -93,7 +95,7 @@ class Terms:
         return allowed
 
     def fixed_cost(self, vessels: VesselTable) -> Values:
-        cost = self.cost(vessels, "fixed_cost") + pick(self.gear_fixed_cost, vessels.gear)
+        cost = plus(self.cost(vessels, "fixed_cost"), pick(self.gear_fixed_cost, vessels.gear) + self.shore_income)
         if self.costs["fixed_cost_per_ton"]:
             cost = cost + self.cost(vessels, "fixed_cost_per_ton") * vessels.tonnage
         return cost + self.motor_fixed_cost * vessels.motor if self.motor_fixed_cost else cost

@@ -105,7 +105,7 @@ def _bidders(quota: StockQuota, parties: list[tuple[Fleet, VesselTable, Outlook]
 
 
 def _buy_shares(quota: StockQuota, fleet: Fleet, vessels: VesselTable, offered_t: Array) -> None:
-    """Those who lease in buy the shares of owners who have left, at the lease price capitalised, as far as they can pay."""
+    """Those who lease in buy the shares of owners who have left, at the capitalised lease, as far as they can pay."""
     price = vessels.lease_price / fleet.terms.discount_rate
     paid = np.minimum(offered_t * price, np.maximum(means(fleet, vessels), 0))
     vessels.cash -= paid

@@ -83,7 +83,8 @@ class Manager:
         for quota in self.quotas.values():
             if fleet in quota.fleets:
                 quota.restrain(fleet, vessels, outlook)
-        return outlook.profit(outlook.best_days())
+        days = outlook.best_days()
+        return outlook.profit(days if fleet.days_habit == 1 else np.minimum(days * fleet.days_habit, outlook.limit))
 
     def plan(self, logs: list[Logbook], admit: Callable[[Fleet, VesselTable], None]) -> None:
         """Owners trim their days, quota is leased, and each vessel plans its days to what it holds."""

@@ -36,7 +36,7 @@ def _sea(scenario: Scenario) -> Faults:
         yield "grid and patches both lay out the sea. Remove one."
     for name, patch in patches.items():
         if (patch.x_km is None) != (patch.y_km is None) or (scenario.ports and patch.x_km is None):
-            yield f"patches.{name} needs both x_km and y_km{', since there are ports' * bool(scenario.ports)}. Add them."
+            yield f"patches.{name} needs both x_km and y_km{', as there are ports' * bool(scenario.ports)}. Add them."
     for name, stock in scenario.stocks.items():
         where = f"stocks.{name}"
         yield from _unknown(f"{where}.patch_shares", stock.patch_shares, patches, "patch")

@@ -64,7 +64,7 @@ class Investment(Table):
     vessel_price: Positive = key(..., "What a new vessel costs.")
     scrap_value: Amount = key(0.0, "What an owner gets on leaving.")
     life_years: Whole | None = key(None, "A vessel wears out at this age. Never, if left out.", ge=1, le=1000)
-    shore_income: Amount = key(0.0, "What the owner could earn ashore in a year, and draws from cash to live on.")
+    shore_income: Amount = key(0.0, "What the owner could earn ashore in a year. It counts as a fixed cost.")
     credit: Amount | None = key(None, "How far cash may fall below zero. `vessel_price` if left out.")
     pace: Share = key(0.1, "The largest share of the fleet that chooses to enter, or to leave, in a year.")
     idle_years: Whole = key(3, "A vessel leaves after this many years in a row without fishing.", ge=1)

@@ -67,4 +67,4 @@ class Stock(ABC):
 
     @abstractmethod
     def fish(self, state: Array, pressure: Array, step: int, luck: float = 1.0) -> Outcome:
-        """One step under `pressure` [fleet, gear, patch], a yearly rate of fishing power times days to their exponent."""
+        """One step under `pressure` [fleet, gear, patch], which is fishing power times effort, as a yearly rate."""
