@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from table_forms import FORMS, as_csv, as_workbook
 
+import fleetsim
 from fleetsim.errors import InputError
 from fleetsim.scenario.register import MAX_BYTES, read_register, write_register
 from fleetsim.scenario.tables import sheets
@@ -268,3 +269,21 @@ def test_the_command_shows_columns_units_and_notes(cli):
     assert "Motor, in HP" in shown.out and "row 3" in shown.out
     refused = cli("register", "boats.csv", "--column", "tonage=Size")
     assert refused.status == 2 and "Did you mean 'tonnage'" in refused.err
+
+
+@needs_real
+@pytest.mark.filterwarnings("ignore::fleetsim.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("file", "vessels"),
+    [
+        ("eu_fleet_register_sweden.csv", 244),
+        ("uk_mmo_2018_over10m.csv", 233),
+        ("uk_mmo_2018_over10m.xlsx", 233),
+        ("iattc_2025.csv", 249),
+    ],
+)
+def test_a_real_register_runs_as_a_fleet(file, vessels):
+    changes = {f"fleets.trawlers.{key}": None for key in ("vessels", "tonnage", "power_kw")}
+    scenario = fleetsim.load("tanzania-prawn", changes | {"fleets.trawlers.register": str(REAL / file), "years": 2})
+    first = fleetsim.run(scenario).fishery.iloc[0]
+    assert first["vessels"] == vessels and first["catch_t"] > 0
