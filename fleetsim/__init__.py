@@ -13,6 +13,7 @@ _EXPORTS = {
     "load": "fleetsim.scenario.loading",
     "run": "fleetsim.running",
     "compare": "fleetsim.comparing",
+    "run_batch": "fleetsim.batch.running",
     "fit": "fleetsim.analysis.fit",
     "Result": "fleetsim.results.result",
     "load_result": "fleetsim.results.result",

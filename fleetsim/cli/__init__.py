@@ -1,15 +1,18 @@
 """The `fleetsim` command. Each command imports the library only when it runs, so that `--help` is quick."""
 
+import io
 import sys
 import warnings
 from typing import Any
 
 import typer
 
+from fleetsim.cli.batch import batch
 from fleetsim.cli.compare import compare
 from fleetsim.cli.fit import fit
 from fleetsim.cli.register import register
 from fleetsim.cli.run import list_fisheries, run
+from fleetsim.cli.view import view
 from fleetsim.errors import InputError, InputWarning, RunError
 
 app = typer.Typer(
@@ -29,6 +32,8 @@ def _commands() -> None:
 app.command("list")(list_fisheries)
 app.command("run")(run)
 app.command("compare")(compare)
+app.command("batch")(batch)
+app.command("view")(view)
 
 
 app.command("fit")(fit)
@@ -41,6 +46,8 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for bad input, and 1 for a failed check or run."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's code page lacks
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         warnings.simplefilter("default", InputWarning)

@@ -1,0 +1,211 @@
+"""From an experiment to its numbered runs, with every point of the design checked first."""
+
+import hashlib
+import itertools
+import json
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fleetsim.batch.design import Design, as_text, count_points, follow
+from fleetsim.batch.experiment import dotted, read_experiment
+from fleetsim.batch.work import YEARLY, Run, output_names
+from fleetsim.chance import replicate_seed
+from fleetsim.errors import InputError, InputWarning, suggest
+from fleetsim.running import check_seed
+from fleetsim.scenario.idle_keys import idle_in_runs, idle_keys
+from fleetsim.scenario.loading import Source, load
+from fleetsim.scenario.overrides import flatten, split_key
+from fleetsim.scenario.schema import Scenario
+
+MOST_POINTS = 200_000
+MOST_RUNS = 1_000_000
+MOST_YEARS = 200_000_000  # over all runs
+GAINS = ("npv", "rent")
+RUN_COLUMNS = ("run", "policy", "replicate", "seed", "status", "reason")
+FIXED = {"seed": "Use replicates.", "policy": "List them in policies.", "format": "Take it out."}
+
+
+class Plan:
+    """Runs are numbered from 1: by point, within that by policy, and within that by replicate."""
+
+    def __init__(
+        self, source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None, **options: Any
+    ) -> None:
+        overrides = dict(overrides or {})
+        for name in ("years", "seed"):  # either may come by `--set`, and must then beat the file's own
+            given = overrides.pop(name, None)
+            options[name] = given if options.get(name) is None else options[name]
+        self.experiment, scenario, self.label = read_experiment(source, options)
+        experiment = self.experiment
+        self.replicates = experiment.replicates
+        self._refuse_past(count_points(experiment), MOST_POINTS, "points")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            self.scenario = self._load(scenario, overrides)
+        try:
+            self.policies = list(dict.fromkeys(map(self.scenario.policy_named, experiment.policies or [None])))
+        except InputError as error:
+            raise InputError(f"{self.label}: policies: {error}") from None
+        self.shape = count_points(experiment), len(self.policies), self.replicates
+        self.size = self.shape[0] * self.shape[1] * self.shape[2]
+        self._refuse_past(self.size, MOST_RUNS, "runs")
+        self.seed = check_seed(experiment.seed, self.scenario)
+        self.stored = output_names(self.scenario)
+        self.outputs = self._choose_outputs()
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            self.design = Design(experiment, self.seed, self._check_ranges())
+            idle = self._check_points()
+        # Notes on registers are passed on. A key is idle only if it is so at every point.
+        notes = [str(each.message) for each in caught if " has no effect: " not in str(each.message)]
+        for note in dict.fromkeys(notes + [f"{self.label}: {each}" for each in idle]):
+            warnings.warn(note, InputWarning, stacklevel=3)
+
+    @property
+    def name(self) -> str:
+        return self.experiment.name or self.scenario.name
+
+    def seed_of(self, replicate: int) -> int:
+        """As in `compare`, the first replicate is the run that `fleetsim run` gives with the experiment's seed."""
+        return self.seed if replicate == 1 else replicate_seed(self.seed, replicate)
+
+    def runs(self, numbers: Iterable[int]) -> list[Run]:
+        runs, changes = [], {}
+        for number in numbers:
+            point, rest = divmod(number - 1, len(self.policies) * self.replicates)
+            policy, replicate = divmod(rest, self.replicates)
+            if point not in changes:  # the runs of a point share one dictionary, so a worker loads it once
+                changes[point] = self.design.changes(point)
+            runs.append(Run(number, self.policies[policy], self.seed_of(replicate + 1), changes[point]))
+        return runs
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """All that decides the runs. What only shapes the report, such as `outputs`, may change without new runs."""
+        keys = [self.scenario.to_dict(), self.policies, self.replicates, self.seed, self.stored, YEARLY]
+        digest = hashlib.sha256(json.dumps(keys).encode())
+        for point in range(self.design.size):
+            digest.update(json.dumps(self.design.changes(point), sort_keys=True).encode())
+        for register in self.scenario.origin.registers.values():
+            digest.update(register.to_csv(lineterminator="\n").encode())
+        return digest.hexdigest()
+
+    def _refuse_past(self, count: int, limit: int, what: str) -> None:
+        if count > limit:
+            raise InputError(
+                f"{self.label}: the design has {count:,} {what}; the limit is {limit:,}. "
+                "Use fewer values, samples or replicates, or split the experiment."
+            )
+
+    def _load(self, source: Source, overrides: Mapping[str, Any]) -> Scenario:
+        """The scenario that every point starts from."""
+        experiment = self.experiment
+        years = {} if experiment.years is None else {"years": experiment.years}
+        first: dict[str, Any] = {}
+        varied: list[tuple[str, ...]] = []
+        for axis, values in experiment.axes.items():
+            first |= (keys := follow(experiment, axis, values[0]))
+            varied += map(split_key, keys)
+        try:
+            plain = load(source)
+            self._refuse_unquoted(plain)
+            fixed = {dotted(path): value for each in (experiment.changes, overrides) for path, value in flatten(each)}
+            fixed |= years
+            _refuse_clashes(varied, fixed)
+            try:
+                return load(plain, fixed)
+            except InputError as error:
+                try:  # `set` may be whole only with a varied key, as a distribution is with its cv
+                    return load(plain, fixed | first)
+                except InputError:
+                    raise error from None
+        except InputError as error:
+            raise InputError(f"{self.label}: {error}") from None
+
+    def _refuse_unquoted(self, scenario: Scenario) -> None:
+        """Without quotes, TOML cannot tell a change to one key of a table from a whole new table."""
+        unquoted = {name: value for name, value in self.experiment.changes.items() if "." not in name}
+        for path, value in flatten(unquoted):
+            table: Any = scenario.to_dict()
+            for part in path:
+                table = table.get(part) if isinstance(table, dict) else None
+            if len(path) > 2 and isinstance(value, dict) and isinstance(table, dict) and table:
+                raise InputError(
+                    f"set.{dotted(path)} could change a part of that table or replace all of it. "
+                    f'Put the whole key in quotes, as in "{dotted(path)}.{next(iter(table))}" or "{dotted(path)}".'
+                )
+
+    def _choose_outputs(self) -> list[str]:
+        known = [*self.stored, "collapsed", *(f"{name}_gain" for name in GAINS if len(self.policies) > 1)]
+        taken = {*known, *RUN_COLUMNS, *YEARLY, "runs", "failed", "collapse_risk"}
+        for name in taken.intersection(self.experiment.together):
+            raise InputError(f"{self.label}: together.{name} is also a column of the results. Give it another name.")
+        usual = ["npv", "rent", "biomass_t", "catch_t", "vessels", "collapsed"]
+        for name in self.experiment.outputs or ():
+            if name not in known:
+                hint = "A gain needs two policies." if name.endswith("_gain") else suggest(name, known)
+                raise InputError(f"{self.label}: outputs cannot hold '{name}'. {hint}")
+        return list(dict.fromkeys(self.experiment.outputs or usual))
+
+    def _at(self, values: dict[str, Any], changes: dict[str, Any]) -> Scenario:
+        try:
+            scenario = load(self.scenario, changes)
+            for policy in self.policies:
+                scenario.policy_named(policy)
+        except InputError as error:
+            where = ", ".join(f"{name} = {as_text(value):.60}" for name, value in values.items())
+            raise InputError(f"{self.label}, at {where}: {error}") from None
+        return scenario
+
+    def _check_ranges(self) -> list[str]:
+        """Try both ends of each range, and return the ranges that take only whole numbers."""
+        experiment, whole = self.experiment, []
+        ranges = experiment.axes if experiment.sampled else {}
+
+        def attempt(axis: str, value: float) -> None:
+            values = {name: ends[0] for name, ends in ranges.items()} | {axis: value}
+            self._at(values, {k: v for each in values.items() for k, v in follow(experiment, *each).items()})
+
+        for axis, (low, high) in ranges.items():
+            attempt(axis, low)
+            attempt(axis, high)
+            try:
+                attempt(axis, low + min(high - low, 1) / np.pi)
+            except InputError:
+                whole.append(axis)
+        return whole
+
+    def _check_points(self) -> list[str]:
+        """Load every point, and return the warnings that hold at all of them."""
+        design, self.total_years, idle = self.design, 0, None
+        if not any("years" in each for each in (design.axes, *self.experiment.together.values())):
+            self._refuse_past(self.size * self.scenario.years, MOST_YEARS, "years over all its runs")
+        # Each value of a grid comes once early on, so a bad one in a large grid is found at once.
+        early = sum((levels > 0 for levels in design.levels.values()), np.zeros(design.size)) <= 1
+        for point in np.argsort(~early, kind="stable").tolist():
+            scenario = self._at(design.values(point), design.changes(point))
+            self.total_years += scenario.years * len(self.policies) * self.replicates
+            if idle is None or idle:
+                here = idle_keys(scenario) + idle_in_runs(scenario, self.policies)
+                idle = [each for each in idle or here if each in here]
+        self._refuse_past(self.total_years, MOST_YEARS, "years over all its runs")
+        return idle or []
+
+
+def _refuse_clashes(varied: list[tuple[str, ...]], fixed: Mapping[str, Any]) -> None:
+    """A value that another would silently replace is an error."""
+    for path in varied:
+        if not path:
+            raise InputError("a varied key is empty. Name one, as in stocks.prawn.price_per_kg.")
+        if path[0] in FIXED:
+            raise InputError(f"{path[0]} cannot be varied. {FIXED[path[0]]}")
+        for name, value in fixed.items():
+            if split_key(name)[: len(path)] == path and value != {}:
+                raise InputError(f"{name} is both given one value and varied. Take it out of one place.")
+    for one, other in itertools.permutations(varied, 2):
+        if other[: len(one)] == one:
+            raise InputError(f"{dotted(other)} is varied twice, once as {dotted(one)}. Keep one.")
