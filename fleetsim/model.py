@@ -12,8 +12,41 @@ from fleetsim.fleet.agent import Roster, Vessel
 from fleetsim.fleet.fleet import Fleet
 from fleetsim.fleet.own_rules import DECISIONS, FleetRule, OwnRules
 from fleetsim.results.result import Result
+from fleetsim.results.tables import COLUMNS
 from fleetsim.running import start
 from fleetsim.scenario.loading import Source, load
+from fleetsim.simulation import Simulation
+
+
+class YearlyCollector(mesa.DataCollector):
+    """The `fishery` table and the seed, as Mesa's tools read them. Step 0 is the first year.
+
+    It reads the run's own records when asked, so a step pays nothing for it.
+    """
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._read: dict[str, list[Any]] = {}
+        self.model_reporters = {name: name for name in (*COLUMNS["fishery"].split(), "seed")}
+        self.agent_reporters, self.agenttype_reporters, self._agenttype_records, self.tables = {}, {}, {}, {}
+
+    @property
+    def model_vars(self) -> dict[str, list[Any]]:  # type: ignore[override]
+        simulation = self._simulation
+        years = simulation.year - simulation.scenario.start_year
+        if not self._read or len(self._read["year"]) != years:
+            columns = simulation.recorder.tables["fishery"].to_dict()
+            self._read = {name: column.tolist() for name, column in columns.items()}
+            self._read["seed"] = [simulation.seed] * years
+        return self._read
+
+    @property
+    def _agent_records(self) -> dict[int, list[Any]]:  # type: ignore[override]
+        # Mesa 3.5's batch_run takes the steps from these keys, and gives the last whatever the period, as 3.3 does.
+        return dict.fromkeys(range(len(self.model_vars["year"])), [])
+
+    def collect(self, model: mesa.Model) -> None:
+        """Every year is already in the records."""
 
 
 class FisheryModel(mesa.Model):
@@ -23,6 +56,8 @@ class FisheryModel(mesa.Model):
     `vessel_types` and `fleet_rules` give fleets, by name, a `Vessel` subclass or a `FleetRule`.
     `vessels` keeps a row for each vessel and year in `result()`.
     """
+
+    _collector: mesa.DataCollector | None = None
 
     def __init__(
         self,
@@ -35,6 +70,8 @@ class FisheryModel(mesa.Model):
         fleet_rules: Mapping[str, FleetRule] | None = None,
         vessels: bool = False,
     ) -> None:
+        if not isinstance(overrides, Mapping | None):
+            raise InputError("overrides must be a dictionary. In mesa.batch_run's parameters, give a list of them.")
         loaded = load(scenario, overrides)
         rng = loaded.seed if rng is None else rng
         if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
@@ -92,6 +129,17 @@ class FisheryModel(mesa.Model):
     def last_year(self) -> dict[str, float]:
         """The newest row of the `fishery` table. Empty before the first step."""
         return self._simulation.recorder.tables["fishery"].last()
+
+    @property
+    def datacollector(self) -> mesa.DataCollector:
+        """The yearly figures, for `mesa.batch_run` and Mesa's plots. Assign a collector of your own to replace it."""
+        if self._collector is None:
+            self._collector = YearlyCollector(self._simulation)
+        return self._collector
+
+    @datacollector.setter
+    def datacollector(self, collector: mesa.DataCollector) -> None:
+        self._collector = collector
 
     # Agents are made when first asked for, and from then on follow entry and exit.
 

@@ -34,7 +34,7 @@ class ClusterRunner(Runner):
         except (OSError, RuntimeError, AssertionError):
             self.log.setLevel(self.log_level)
             raise RunError(
-                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and use the address it prints."
+                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and use its address."
             ) from None
         # As a task, the job is sent once and remade if the worker that holds it dies. Scattered data would be lost.
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # Dask warns of a large register
