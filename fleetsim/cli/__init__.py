@@ -9,10 +9,13 @@ import typer
 
 from fleetsim.cli.batch import batch
 from fleetsim.cli.compare import compare
+from fleetsim.cli.equilibrium import equilibrium
 from fleetsim.cli.fit import fit
+from fleetsim.cli.optimise import optimise
 from fleetsim.cli.register import register
 from fleetsim.cli.run import list_fisheries, run
 from fleetsim.cli.view import view
+from fleetsim.cli.sensitivity import sensitivity
 from fleetsim.errors import InputError, InputWarning, RunError
 
 app = typer.Typer(
@@ -32,6 +35,9 @@ def _commands() -> None:
 app.command("list")(list_fisheries)
 app.command("run")(run)
 app.command("compare")(compare)
+app.command("equilibrium")(equilibrium)
+app.command("optimise")(optimise)
+app.command("sensitivity")(sensitivity)
 app.command("batch")(batch)
 app.command("view")(view)
 

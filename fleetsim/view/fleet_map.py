@@ -1,0 +1,89 @@
+"""What the map shows, as plain data that web/map.vue draws."""
+
+import itertools
+import json
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from fleetsim.arrays import Array, ratio
+from fleetsim.results.style import GREEN, ORANGE, PINK, RED
+from fleetsim.view.charts import stock_title
+from fleetsim.view.watch import Watch
+from fleetsim.view.waters import Waters
+
+# Okabe and Ito's colours again, without the blues, which are the water's.
+GEAR_COLOURS = (ORANGE, "#33414E", PINK, "#F0E442", GREEN, RED)
+FEWEST_DRAWN, USUAL_DRAWN, MOST_DRAWN = 30, 350, 700
+
+
+class Chartroom:
+    """Keeps the sample, and each boat's place, the same from year to year."""
+
+    def __init__(self, seen: Watch) -> None:
+        self.waters = Waters(seen.scenario)
+        self.sea = json.dumps(self.waters.spec)
+        self.one_in = 1
+        self.slots: dict[tuple[int, int], int] = {}  # by vessel and patch
+        tonnage = seen.vessels["tonnage"]
+        self.usual_tonnage = float(np.median(tonnage)) if len(tonnage) else None
+
+    def sample(self, ids: Array) -> Array:
+        """The rows to draw. The share drawn changes only when it must, so that a smaller fleet looks smaller."""
+        if not FEWEST_DRAWN * (self.one_in > 1) <= len(ids) / self.one_in <= MOST_DRAWN:
+            steps = (each * 10**power for power in itertools.count() for each in (1, 2, 5))
+            self.one_in = next(step for step in steps if len(ids) / step <= USUAL_DRAWN)
+        return np.flatnonzero(ids * 0.6180339887498949 % 1 < 1 / self.one_in)
+
+    def berth(self, ids: Array, patches: Array) -> Array:
+        """Each boat keeps its slot in its patch, and one that arrives takes the first that is free."""
+        boats = list(zip(ids.tolist(), patches.tolist(), strict=True))
+        self.slots = {boat: self.slots[boat] for boat in boats if boat in self.slots}
+        taken = {(patch, slot) for (_, patch), slot in self.slots.items()}
+        counters: dict[int, Any] = defaultdict(itertools.count)
+        for boat in boats:
+            if boat not in self.slots:
+                self.slots[boat] = next(slot for slot in counters[boat[1]] if (boat[1], slot) not in taken)
+        return np.array([self.slots[boat] for boat in boats], int)
+
+
+def chartroom(seen: Watch) -> Chartroom:
+    if "chartroom" not in seen.kept:
+        seen.kept["chartroom"] = Chartroom(seen)
+    return seen.kept["chartroom"]
+
+
+def fleet_map(seen: Watch) -> dict[str, Any]:
+    room, vessels = chartroom(seen), seen.vessels
+    ids = vessels["id"]
+    rows = room.sample(ids)
+    states = {"entered": vessels["new"], "idle": (vessels["days"] == 0) & seen.fished, "leaving": seen.leaving(ids)}
+    tonnage = vessels["tonnage"][rows]
+    sizes = np.clip((tonnage / (room.usual_tonnage or np.median(tonnage) if len(rows) else 1)) ** (1 / 3), 0.55, 2)
+    places = room.waters.places(vessels["patch"][rows], room.berth(ids[rows], vessels["patch"][rows]))
+    gears = np.minimum(vessels["gear"], len(GEAR_COLOURS) - 1)
+    names = list(seen.scenario.gears)
+    if len(names) > len(GEAR_COLOURS):
+        names[len(GEAR_COLOURS) - 1 :] = ["other gears"]
+    columns = {"id": ids[rows], "gear": gears[rows], "motor": vessels["motor"][rows], "size": sizes.round(2)}
+    columns |= {name: state[rows] for name, state in states.items()}
+    unfished = np.sum([stock.biomass(stock.unfished()) for stock in seen.setting.stocks], axis=0)
+    motors = int(np.count_nonzero(vessels["motor"]))
+    return {
+        "title": f"The fleet in {seen.year}" if seen.fished else f"The fleet at the start of {seen.year}",
+        "note": f"A sample: 1 vessel in {room.one_in:,}" if room.one_in > 1 else "",
+        "stock": stock_title(seen),
+        "fullness": ratio(seen.stock_t, unfished).round(3).tolist(),
+        "boats": {name: column.tolist() for name, column in columns.items()} | {"place": places},
+        "gears": [
+            {"name": name, "colour": colour, "count": count}
+            for name, colour, count in zip(
+                names, GEAR_COLOURS, np.bincount(gears, minlength=len(names)).tolist(), strict=False
+            )
+        ],
+        "counts": {"motor": motors, "no motor": len(ids) - motors}
+        | {name: int(np.count_nonzero(state)) for name, state in states.items()},
+        "sized": bool(len(rows) and np.ptp(sizes) > 0.01),
+        "picked": seen.picked,
+    }

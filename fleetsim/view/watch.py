@@ -1,0 +1,103 @@
+"""What the view keeps of a model as it runs. Everything shown is of one year: the last that was fished."""
+
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetsim.arrays import Array
+from fleetsim.fleet.logbook import Logbook
+from fleetsim.model import FisheryModel
+
+KEPT = (
+    *("id", "gear", "port", "patch", "motor", "tonnage", "power_kw", "skill", "days", "catch_t", "illegal_catch_t"),
+    *("revenue", "cost", "charges", "profit", "lease_income", "cash"),
+)
+# Mesa plays in a thread of its own, which breaks the page if it steps again before the last step is drawn.
+SHORTEST_STEP_S = 0.05
+
+Tables = dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Pinned:
+    label: str
+    history: Tables
+
+
+class Watch:
+    """The engine's own table is soon next year's, without those who lost money and left. So this copies the fleet
+    as each year's accounts close. Hold `lock` to read, since the model may be stepped from another thread.
+    """
+
+    def __init__(self, model: FisheryModel) -> None:
+        self.simulation = simulation = model._simulation
+        self.scenario = simulation.scenario
+        self.lock = threading.RLock()
+        self.pinned: Pinned | None = None
+        self.picked: int | None = None  # the vessel whose accounts are open
+        self.drawn_at = 0.0
+        self.kept: dict[Any, Any] = {}  # what the charts and the map work out once a run
+        self._built = simulation.yard.built
+        self._take_census(fished=False)
+        self._step, self._close_year = simulation.step, simulation.close_year
+        simulation.step, simulation.close_year = self.step, self.close_year  # type: ignore[method-assign]
+
+    def step(self) -> None:
+        time.sleep(max(self.drawn_at + SHORTEST_STEP_S - time.monotonic(), 0))
+        with self.lock:
+            self._step()
+
+    def close_year(self, logs: list[Logbook]) -> None:
+        self._close_year(logs)
+        self._take_census(fished=True)
+
+    def _take_census(self, fished: bool) -> None:
+        simulation = self.simulation
+        tables = [fleet.vessels for fleet in simulation.fleets]
+        vessels = {name: np.concatenate([getattr(table, name) for table in tables]) for name in KEPT}
+        vessels["fleet"] = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        vessels["new"] = vessels["id"] > self._built
+        vessels["held_t"] = np.concatenate([table.quota_t.sum(0) for table in tables])
+        tacs = np.zeros(len(simulation.states))
+        self.shared_t = 0.0  # the TACs that are split among vessels
+        self.auctioned = False
+        for stock, quota in simulation.manager.quotas.items():
+            if fished and not quota.racing:
+                tacs[stock] = quota.tac_t
+                self.shared_t += quota.tac_t
+                self.auctioned |= quota.spec.shares == "auction"
+        vessels["owned_t"] = np.concatenate([tacs @ table.share for table in tables])
+        self.vessels, self.fished, self.year, self._built = vessels, fished, simulation.year, simulation.yard.built
+        self.stock_t = np.sum(simulation.surveys[-1], axis=0)  # by patch, as the year opens
+        self.setting = simulation.setting
+
+    def leaving(self, ids: Array) -> Array:
+        """Which of these vessels left after the year's fishing."""
+        afloat = np.zeros(self.simulation.yard.built + 1, bool)
+        for fleet in self.simulation.fleets:
+            afloat[fleet.vessels.id] = True
+        return ~afloat[ids]
+
+    def table(self, name: str = "fishery") -> Tables:
+        return self.simulation.recorder.tables[name].to_dict()
+
+    def policies(self) -> dict[int, str | None]:
+        """The policy in force from each year on, with one that is about to come in."""
+        simulation = self.simulation
+        policies, coming = dict(simulation.recorder.policies), simulation.policy_in_force()
+        if not policies or policies[max(policies)] != coming:
+            policies[simulation.year] = coming
+        return policies
+
+
+def watch(model: FisheryModel) -> Watch:
+    """The model's one Watch, which starts when the model is first shown."""
+    if not hasattr(model, "_watch"):
+        model._watch = Watch(model)
+        if type(vars(model).get("_scenario")).__module__.startswith("mesa."):
+            # Mesa 3.5 gives every model a blank scenario of its own, which its Reset would pass in place of ours.
+            vars(model)["_scenario"] = None
+    return model._watch
