@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim.analysis.metiers import find_metiers
 from fleetsim.analysis.rules import last_year, under_kept_rules
-from fleetsim.arrays import Array, spread
+from fleetsim.arrays import Array, Values, spread
 from fleetsim.errors import InputError
 from fleetsim.scenario.nature import AnyStock, Surplus
 from fleetsim.scenario.schema import Scenario
@@ -17,7 +17,7 @@ from fleetsim.stocks.sea import Flows, Sea
 from fleetsim.stocks.stock import Stock
 from fleetsim.stocks.surplus import SurplusStock
 
-MOST_WORK = 1_000_000  # cells of the state, times fleets, times steps a year
+MOST_LOAD = 250_000
 
 
 class Copies(Sea):
@@ -57,12 +57,13 @@ class Fishery:
         self.sea = Sea(scenario)
         self.merged = len(self.sea.patches) > 1 and patches_alike(scenario)
         self.patches = 1 if self.merged else len(self.sea.patches)
-        if (work := size_of(scenario) * len(scenario.fleets) * scenario.steps_per_year) > MOST_WORK:
+        self.load = load_of(scenario)
+        if self.load > MOST_LOAD:
             raise InputError(
-                f"{self.label}: patches x cohorts x fleets x steps_per_year comes to {work:,}; the planner's limit is "
-                f"{MOST_WORK:,}. Use fewer."
+                f"{self.label}: the planner would follow {self.load:,} cohorts and flows a year, over all patches and "
+                f"steps; its limit is {MOST_LOAD:,}. Use fewer patches or steps_per_year."
             )
-        self.setting = setting = Setting(scenario, "", scenario.start_year, self.sea)
+        self.setting = setting = Setting(scenario, self.policy, scenario.start_year, self.sea)
         self.metiers = metiers = find_metiers(setting, self.sea, self.merged)
         if not metiers:
             raise InputError(
@@ -118,12 +119,13 @@ class Fishery:
         pressure = pressure.reshape(fleets, cases, gears, -1).swapaxes(1, 2).reshape(fleets, gears, -1)
         after, landed, revenue = [], [], np.zeros(vessels.shape)
         for stock, cells, shape in zip(self._stocks(cases), self._cells, self._shapes, strict=True):
-            state, rates = states[:, cells].reshape(-1, *shape[1:]), 0.0
+            state = states[:, cells].reshape(-1, *shape[1:])
+            rates: Values = 0.0
             for step in range(steps):
                 timing = 1.0 if self._timing is None else np.tile(self._timing[step], cases)[:, None]
                 outcome = stock.fish(state, pressure * timing, step)
                 state, rates = outcome.after, rates + outcome.rates * timing
-            by_metier = np.asarray(rates)[:, self.fleet % np.shape(rates)[1]]
+            by_metier = rates.take(self.fleet % rates.shape[1], axis=1)
             by_metier = by_metier.reshape(*by_metier.shape[:3], cases, -1)
             tonnes = (by_metier * self.work[:, :, None]).sum((2, 4)).swapaxes(1, 2) / steps
             price: float | Array = stock.price_per_t
@@ -205,3 +207,12 @@ def size_of(scenario: Scenario) -> int:
     """The cells in the planner's state."""
     depth = sum(len(getattr(stock, "weight_kg", ())) + 1 for stock in scenario.stocks.values())
     return depth * (1 if patches_alike(scenario) else len(scenario.all_patches()))
+
+
+def load_of(scenario: Scenario) -> int:
+    """The work of one year: cells of the state, for each fleet and gear, and flows between patches, in every step."""
+    patches, flows = len(scenario.all_patches()), 0
+    for stock in () if patches_alike(scenario) else scenario.stocks.values():
+        mixing = bool(stock.mixing_rate) * patches * (4 if scenario.grid else patches - 1)
+        flows += (len(stock.dispersal) + mixing) * (len(getattr(stock, "weight_kg", ())) + 1)
+    return (size_of(scenario) * len(scenario.fleets) * len(scenario.gears) + flows) * scenario.steps_per_year

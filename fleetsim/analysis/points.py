@@ -44,6 +44,11 @@ class Point:
         """[stock, patch]."""
         return self.fishery.biomass(self.state[None])[0]
 
+    def at_days(self, days: Array) -> "Point":
+        """The same fishing, by as many vessels as it takes at these days."""
+        exponents = np.array([metier.exponent for metier in self.fishery.metiers])
+        return Point(self.fishery.at_days(days), self.state, self.vessels * (self.fishery.days / days) ** exponents)
+
     def costs(self) -> Array:
         """What a vessel of each metier must take to be worth having, with its part of the shared cost."""
         fishery = self.fishery
@@ -74,7 +79,7 @@ class Planner:
         self.full = Point(fishery, fishery.unfished, none)
         self._fish = fishery.in_reach(fishery.unfished[None])[0]
         specs = list(fishery.scenario.stocks.values())
-        caught = [spec for spec, reached in zip(specs, fishery.reach.any((0, 2)), strict=True) if reached]
+        caught = [spec for index, spec in enumerate(specs) if fishery.reach[:, index].any()]
         self._first_t = self.full.year.landed_t[0].sum(0)
         if not self._first_t.any() or not any(getattr(spec, "growth_rate", 1) for spec in caught):
             raise InputError(
@@ -90,6 +95,7 @@ class Planner:
         self.unsettled: list[str] = []  # points at which the search for the best mix of fleets failed
         self.starting_mix = np.where(fishery.starting.any(), fishery.starting, 1.0) * (self._first_t > 0)
         self.starting_mix = self.starting_mix if self.starting_mix.any() else 1.0 * (self._first_t > 0)
+        self.crowded = False  # whether some fleets keep their proportions only because there are so many
         self.rivals = self._groups(by_cost=False)
         self.equals = self._groups(by_cost=True)
 
@@ -135,6 +141,15 @@ class Planner:
         """Each metier's share of the vessels at MEY, or of today's where no fleet pays."""
         vessels = self.mey.vessels if self.mey is not None and self.mey.vessels.any() else self.starting_mix
         return vessels / vessels.sum()
+
+    @cached_property
+    def best_whole_fleet(self) -> Point | None:
+        """The whole number of vessels whose steady rent is highest."""
+        if self.mey is None or not self.profitable:
+            return None
+        size = self.mey.vessels.sum()
+        wholes = [self.held(whole * self.best_mix) for whole in (np.floor(size), np.ceil(size))]
+        return max(wholes, key=lambda point: point.net_rent)
 
     def held(self, vessels: Array) -> Point:
         """The highest steady state under a constant fleet. An empty sea, if the fleet is too large for any."""
@@ -233,6 +248,7 @@ class Planner:
             group = next((each for each in members if self._same(each[0], index, by_cost)), None)
             members.append([index]) if group is None else group.append(index)
             if len(members) > MOST_CHOICES:
+                self.crowded = True
                 return self.rivals if by_cost else self.starting_mix[None] / self.starting_mix.sum()
         groups = np.zeros((len(members), len(fishery.metiers)))
         for row, group in zip(groups, members, strict=True):
@@ -271,5 +287,5 @@ class Planner:
         if key not in self._held:
             slopes = steady_state(self._years(steered, fishery), effort, fishery.unfished, self.scale, self.unit)
             vessels = effort * self._thinning(slopes.state[None])[0] if slopes and steered else effort
-            self._held[key] = slopes and (Point(fishery, slopes.state, vessels), slopes)
+            self._held[key] = (Point(fishery, slopes.state, vessels), slopes) if slopes else None
         return self._held[key]

@@ -8,7 +8,7 @@ from typing import Any
 
 from fleetsim.scenario.fleets import COSTS, Investment
 from fleetsim.scenario.policies import Policy, Rules
-from fleetsim.scenario.schema import Scenario
+from fleetsim.scenario.schema import Origin, Scenario
 from fleetsim.scenario.values import Distribution, Table, Trend, rule_in
 
 KEPT = ("closed", "closed_months", "banned_gears", "max_tonnage", "max_power_kw", "protected_cohorts", "max_days")
@@ -35,10 +35,14 @@ def kept_rules(scenario: Scenario, policy: str, year: int) -> dict[str, Any]:
 
 
 def under_kept_rules(scenario: Scenario, policy: str, year: int) -> Scenario:
-    """The scenario with the policy's `set` applied, and one policy, named '', of its kept rules."""
+    """The scenario with the policy's `set` applied, and with no policy but its kept rules."""
     keys = kept_rules(scenario, policy, year)
     changed = scenario.under(policy) if keys.pop("set", None) else scenario
-    return changed.model_copy(update={"policies": {"": Policy.model_validate(keys)}})
+    seen = changed.model_copy(
+        update={"policies": {policy: Policy.model_validate(keys)}, "policy": None, "policy_changes": {}}
+    )
+    seen._origin = Origin(scenario.origin.label, scenario.origin.folder, registers=scenario.origin.registers)
+    return seen
 
 
 def changing_keys(value: Any, path: str = "") -> list[str]:

@@ -1,0 +1,96 @@
+"""Where free entry leads from today: the owners' rules for days, entry and exit, applied to fractional vessels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsim.analysis.fishery import Fishery
+from fleetsim.analysis.metiers import Metier
+from fleetsim.analysis.points import Point
+from fleetsim.arrays import Array, Values
+from fleetsim.behaviour.entry_exit import annuity
+from fleetsim.fleet.outlook import Outlook
+from fleetsim.scenario.fleets import Fixed, Investment, Proportional
+
+YEARS = 600
+STILL = 0.02  # a range of less than this share of the highest value counts as none
+WILD = 0.9
+
+
+class Course(NamedTuple):
+    kind: str  # "settles", "cycles", "swings" or "collapses"
+    words: str  # to follow a subject, as "open access"
+
+
+def _outlook(fishery: Fishery, takings: Array, overhead: float) -> Outlook:
+    exponent, daily, rising, fixed = (
+        np.array([getattr(metier, key) for metier in fishery.metiers])
+        for key in ("exponent", "daily", "rising", "fixed")
+    )
+    limit = np.array([metier.terms.rules.max_days for metier in fishery.metiers])
+    return Outlook(
+        takings / fishery.days**exponent, exponent, daily, rising, fixed + overhead * fishery.capacity, limit
+    )
+
+
+def today(fishery: Fishery) -> Point:
+    """The starting fleet on the opening stock, at the days that its owners would choose."""
+    full = fishery.at_days(np.array([metier.terms.rules.max_days for metier in fishery.metiers]))
+    takings = Point(full, fishery.opening, fishery.starting).year.takings[0]
+    return Point(fishery.at_days(_outlook(full, takings, 0).best_days()), fishery.opening, fishery.starting)
+
+
+def course(fishery: Fishery, tax: Values = 0.0) -> Course | None:
+    """Under a landing tax on each metier. None if no fleet has entry and exit."""
+    metiers = fishery.metiers
+    if all(isinstance(metier.terms.spec.entry_exit, Fixed) for metier in metiers):
+        return None
+    memory = np.array([metier.terms.spec.memory_years for metier in metiers])
+    state, vessels, idle, history = fishery.opening, fishery.starting, np.zeros(len(metiers)), []
+    year = Point(fishery, state, vessels).year
+    expected = year.takings[0] - tax * year.revenue[0]
+    outlook = _outlook(fishery, expected, 0)
+    for _ in range(YEARS):
+        days = outlook.best_days()
+        year = Point(fishery, state, vessels * (days / fishery.days) ** outlook.exponent).year
+        history.append((vessels.sum(), fishery.biomass(state[None]).sum()))
+        if len(history) > 20 and (np.ptp(history[-20:], axis=0) <= 1e-5 * np.array(history[-1])).all():
+            history += history[-1:] * (YEARS - len(history))
+            break
+        state, idle = year.after[0], (idle + 1) * (days == 0)
+        expected = expected + (year.takings[0] - tax * year.revenue[0] - expected) / memory
+        outlook = _outlook(fishery, expected, fishery.overhead(vessels))
+        cases = zip(metiers, vessels, fishery.starting, outlook.profit(outlook.best_days()), idle, strict=True)
+        vessels = np.array([_next_size(*case) for case in cases])
+    return _judge(np.array(history), fishery.biomass(fishery.unfished[None]).sum())
+
+
+def _next_size(metier: Metier, vessels: float, starting: float, profit: float, idle_years: float) -> float:
+    """The mean of the draws in behaviour/entry_exit.py, for owners who never run out of credit."""
+    rule, rate = metier.terms.spec.entry_exit, metier.terms.discount_rate
+    if isinstance(rule, Fixed):
+        return vessels
+    staying = vessels * (idle_years < rule.idle_years)
+    if isinstance(rule, Proportional):
+        return max(staying + rule.vessels_per_profit * metier.share * profit, 0)
+    assert isinstance(rule, Investment)
+    gain = (profit - metier.capital) * annuity(rate, rule.life_years or np.inf)  # a new vessel's value over its price
+    loss = (rule.scrap_value - metier.price - gain) / max(rule.scrap_value, rule.vessel_price / 10)
+    leaving = rule.pace * np.clip(loss, 0, 1) + (gain <= 0) / (rule.life_years or np.inf)
+    return staying * max(1 - leaving, 0) + rule.pace * max(vessels, starting, 1) * np.clip(gain / metier.price, 0, 1)
+
+
+def _judge(history: Array, unfished_t: float) -> Course:
+    earlier, late = history[YEARS // 3 : YEARS * 2 // 3], history[YEARS * 2 // 3 :]
+    low, high = late.min(0), late.max(0)
+    if high[1] < 1e-4 * unfished_t:
+        return Course("collapses", "wipes the stock out before the fleet can shrink")
+    spread = (high - low) / np.maximum(high, 1e-9)
+    if spread.max() < STILL:
+        away = np.flatnonzero((abs(history - history[-1]) > STILL * history[-1] + 1e-9).any(1))
+        return Course("settles", f"settles, to within 2% after {away.max(initial=-1) + 1} years")
+    one_way = (np.diff(late, axis=0) >= 0).all(0) | (np.diff(late, axis=0) <= 0).all(0)
+    if (one_way | (np.ptp(late, axis=0) <= 0.8 * np.ptp(earlier, axis=0))).all():
+        return Course("settles", f"settles, but is still moving after {YEARS * 2 // 3} years")
+    ranges = f"between {low[0]:,.0f} and {high[0]:,.0f} vessels, and {low[1]:,.0f} and {high[1]:,.0f} t of stock"
+    return Course("swings", f"swings wildly {ranges}") if spread.max() > WILD else Course("cycles", f"cycles {ranges}")

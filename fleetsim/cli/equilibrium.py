@@ -1,0 +1,80 @@
+"""`fleetsim equilibrium`, and what the planner's commands share."""
+
+import json
+import math
+import textwrap
+from typing import Annotated
+
+import typer
+
+from fleetsim.cli import common
+from fleetsim.cli.common import number, print_table, say
+
+Policy = Annotated[
+    str | None,
+    typer.Option(help="The policy whose closures, gear rules and days the planner keeps. The first if left out."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and save nothing unless --out is given.")]
+
+
+def say_notes(notes: list[str]) -> None:
+    for note in notes:
+        say(textwrap.fill(note, 110, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+
+
+def money_unit(largest: float, currency: str) -> tuple[float, str]:
+    return (1e6, f"million {currency}") if abs(largest) >= 1e7 else (1, currency)
+
+
+def equilibrium(
+    scenario: common.ScenarioName,
+    policy: Policy = None,
+    settings: common.Settings = None,
+    as_json: AsJson = False,
+    no_plot: common.NoPlot = False,
+    out: common.Out = None,
+) -> None:
+    """Find MSY, MEY, the discounted optimum, open access, and the rent being lost."""
+    from fleetsim import files
+    from fleetsim.analysis import equilibrium as planner
+
+    loaded = common.load_scenario(scenario, settings)
+    folder = out or files.free_folder(common.short_name(loaded), "equilibrium")
+    files.check_folder(folder, "equilibrium")
+    found = planner.equilibrium(loaded, policy)
+    if out or not as_json:
+        found.save(folder, plot=not no_plot)
+    if as_json:
+        print(json.dumps(found.to_dict(), indent=2))
+        return
+
+    labels = planner.POINTS | {"optimum": f"Optimum at {100 * loaded.discount_rate:.4g}%"}
+    labels |= {"best_whole_fleet": "Best whole fleet", "today": f"Today ({loaded.start_year})"}
+    points = {label: point for name, label in labels.items() if (point := getattr(found, name))}
+    divisor, money = money_unit(found.table["revenue"].max(), loaded.currency)
+    columns = {"Vessels": ("vessels", 1.0), "Stock, t": ("biomass_t", 1), "Catch, t": ("catch_t", 1)}
+    columns |= {"Revenue": ("revenue", divisor), "Cost": ("cost", divisor), "Rent": ("rent", divisor)}
+    columns |= {"Capital cost": ("capital_cost", divisor)} if found.table["capital_cost"].any() else {}
+
+    def cells(figures: dict[str, float]) -> list[str]:
+        return [number(figures[key] / unit) for key, unit in columns.values()]
+
+    say(f"{loaded.name}: steady states. Money is in {money} a year.\n")
+    print_table([["", *columns], *([label, *cells(point)] for label, point in points.items())])
+    for part, key, heading in (
+        ("fleets", "vessels", "Vessels"),
+        ("stocks", "biomass_t", "Stock, t"),
+        ("patches", "biomass_t", "Stock, t"),
+    ):
+        if 1 < len(names := found.today[part]) <= 12:
+            say()
+            rows = [[name, *(number(point[part][name][key]) for point in points.values())] for name in names]
+            print_table([[heading, *points], *rows])
+    say("\nBy fleet size:")
+    sizes = found.table.iloc[:: math.ceil(len(found.table) / 21)].to_dict("records")
+    print_table([[*columns, "Kg a day"], *([*cells(row), number(row["catch_kg_per_day"])] for row in sizes)], 0)
+    if found.rent_drain is not None:
+        say(f"\nRent drain (MEY against today): {number(found.rent_drain / divisor)} {money} a year")
+    say()
+    say_notes(found.notes)
+    say(f"\nSaved in {folder}")

@@ -1,0 +1,77 @@
+"""`fleetsim optimise`."""
+
+import json
+import shlex
+from typing import Annotated, Any
+
+import typer
+
+from fleetsim.cli import common
+from fleetsim.cli.common import number, print_table, say
+from fleetsim.cli.equilibrium import AsJson, Policy, money_unit, say_notes
+
+
+def optimise(
+    scenario: common.ScenarioName,
+    policy: Policy = None,
+    max_change: Annotated[
+        float | None, typer.Option(help="The most that the fleet may change in a year, as a share of today's: 0.1.")
+    ] = None,
+    min_catch: Annotated[float | None, typer.Option(help="The least catch in any year, in tonnes.")] = None,
+    years: Annotated[int | None, typer.Option(help="How many years of the path to show and value.")] = None,
+    settings: common.Settings = None,
+    as_json: AsJson = False,
+    no_plot: common.NoPlot = False,
+    out: common.Out = None,
+) -> None:
+    """Find the best path of the fleet, the best tax and the best TAC, and write each as a policy."""
+    from fleetsim import files
+    from fleetsim.analysis import optimise as planner
+
+    loaded = common.load_scenario(scenario, settings, years)
+    folder = out or files.free_folder(common.short_name(loaded), "optimum")
+    files.check_folder(folder, "optimisation")
+    plan = planner.optimise(loaded, policy, max_change=max_change, min_catch_t=min_catch)
+    if out or not as_json:
+        plan.save(folder, plot=not no_plot)
+    if as_json:
+        print(json.dumps(plan.to_dict(), indent=2))
+    else:
+        _show(plan)
+        say(f"\nSaved in {folder}")
+        if plan.policies:
+            policies = " ".join(f"--policy {shlex.quote(name)}" for name in (plan.policy, *plan.policies.values()))
+            say(f"To try these on the agents: fleetsim compare {shlex.quote(str(folder))} {policies}")
+    raise typer.Exit(0 if plan.converged else 1)
+
+
+def _show(plan: Any) -> None:
+    scenario = plan.scenario
+    rows = [] if plan.path is None else [(str(row["year"]), row) for row in plan.path.head(12).to_dict("records")]
+    rows += [("Steady optimum", plan.optimum)] if plan.optimum else []
+    divisor, money = money_unit(max((row["revenue"] for _, row in rows), default=0), scenario.currency)
+    what = "the best path" if plan.converged else "the search for the best path did NOT converge"
+    say(f"{scenario.name}: {what}. Rent is in {money} a year.\n")
+    cells = [
+        [label, *(number(row[key]) for key in ("vessels", "biomass_t", "catch_t")), number(row["rent"] / divisor)]
+        for label, row in rows
+    ]
+    print_table([["", "Vessels", "Stock, t", "Catch, t", "Rent"], *cells])
+    say()
+    if plan.npv is not None:
+        ever = "" if plan.npv_for_ever is None else f", and {number(plan.npv_for_ever / divisor)} for ever"
+        ever += " after capital cost" * bool(ever and plan.path["capital_cost"].any())
+        say(
+            f"Present value at {100 * scenario.discount_rate:.4g}%: {number(plan.npv / divisor)} {money} "
+            f"over {scenario.years} years{ever}"
+        )
+    if plan.tax:
+        scopes = plan.tax.get("fleets") or plan.tax.get("patches") or {"": plan.tax}
+        rates = [f"{rules['landing_tax']:.2%}{f' on {name}' * bool(name)}" for name, rules in scopes.items()]
+        say(f"Best tax on landed value: {', '.join(rates)}")
+    for stock, quota in plan.tac["quotas"].items() if plan.tac else ():
+        fixed = f", or a fixed {number(plan.fixed_tac['quotas'][stock]['tac_t'])} t" if plan.fixed_tac else ""
+        share = quota["tac_share_of_biomass"]
+        say(f"Best TAC for {stock} ({quota['allocation']}): {share:.2%} of each year's opening stock{fixed}")
+    say()
+    say_notes(plan.notes)

@@ -1,0 +1,51 @@
+"""`fleetsim sensitivity`."""
+
+from typing import Annotated
+
+import typer
+
+from fleetsim.cli import common
+from fleetsim.cli.common import number, print_table, say
+from fleetsim.cli.equilibrium import Policy, money_unit, say_notes
+
+
+def sensitivity(
+    scenario: common.ScenarioName,
+    policy: Policy = None,
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option("--input", metavar="KEY", help="A key to vary. May be repeated. Growth, price and costs if none."),
+    ] = None,
+    changes: Annotated[
+        list[float] | None,
+        typer.Option("--change", metavar="PERCENT", help="May be repeated. -30 to 30 in tens if left out."),
+    ] = None,
+    settings: common.Settings = None,
+    no_plot: common.NoPlot = False,
+    out: common.Out = None,
+) -> None:
+    """Show how the best fleet, its rent and the rent drain answer to each input."""
+    from fleetsim import files
+    from fleetsim.analysis import sensitivity as planner
+
+    loaded = common.load_scenario(scenario, settings)
+    folder = out or files.free_folder(common.short_name(loaded), "sensitivity")
+    files.check_folder(folder, "sensitivity")
+    with common.progress_bar("Cases") as progress:
+        found = planner.sensitivity(loaded, policy, inputs=inputs, changes=changes, progress=progress)
+    found.save(folder, plot=not no_plot)
+
+    divisor, money = money_unit(found.table["mey_rent"].max(), loaded.currency)
+    say(f"{loaded.name}: each input changed alone. Money is in {money} a year.\n")
+    for title, result, unit in (
+        ("Best whole fleet", "best_whole_fleet", 1),
+        ("Rent at MEY", "mey_rent", divisor),
+        ("Rent drain", "rent_drain", divisor),
+    ):
+        wide = found.wide(result) / unit
+        rows = [[str(name), *map(number, values)] for name, values in wide.iterrows()]
+        print_table([[title, *(f"{change:+g}%" if change else "0%" for change in wide.columns)], *rows])
+        say()
+    blank = found.table["best_whole_fleet"].isna().any()
+    say_notes(found.notes + ["A dash marks a case with no answer. The note in sensitivity.csv says why."] * int(blank))
+    say(f"Saved in {folder}")
