@@ -1,8 +1,5 @@
 """The figures that suit a design."""
 
-import math
-import re
-import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -12,14 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fleetsim.batch.design import as_text
+from fleetsim.batch.canvas import Canvas, in_order, name_ticks, short, wrap
 from fleetsim.batch.experiment import is_number
 from fleetsim.batch.plan import Plan
 from fleetsim.batch.store import Store
 from fleetsim.batch.summary import INDICES
-from fleetsim.batch.wording import title_and_unit
 from fleetsim.batch.work import YEARLY, unpack_series
-from fleetsim.results.style import BLUE, GREY, SKY, colour, label, new_figure, plain, scale, thousands
+from fleetsim.results.style import BLUE, GREY, SKY, colour, label, plain, thousands
 
 if TYPE_CHECKING:
     from fleetsim.batch.report import Batch
@@ -27,6 +23,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 12  # of panels
 MOST_TRACES = 400  # runs behind a band over time
 MOST_DOTS = 2000
+MOST_BANDS = 3  # in one panel
 
 
 def draw_all(plan: Plan, batch: "Batch", store: Store) -> Iterator[tuple[str, Figure]]:
@@ -45,37 +42,7 @@ def draw_all(plan: Plan, batch: "Batch", store: Store) -> Iterator[tuple[str, Fi
         yield "trade_offs", drawing.trade_offs()
 
 
-class Drawing:
-    def __init__(self, plan: Plan, batch: "Batch") -> None:
-        self.plan, self.runs, self.summary = plan, batch.runs, batch.summary
-        self.axes = [axis for axis, values in plan.design.axes.items() if len(values) > 1]
-        self.point, self.policy, _ = np.unravel_index(np.arange(plan.size), plan.shape)
-
-    def measure(self, output: str, largest: float | None = None) -> tuple[float, str, str]:
-        """An output's divisor, title and unit."""
-        title, unit = title_and_unit(output, self.plan)
-        if output == "collapsed":
-            return 0.01, title, unit
-        divisor, unit = scale(self.runs[output].abs().max() if largest is None else largest, unit)
-        return divisor, title, unit
-
-    def panels(self, blocks: int, count: int, note: str, height: float = 3.2) -> tuple[Figure, Any]:
-        """[block, panel]: `count` panels for each of some policies or parameters, in rows of three or four."""
-        columns = count if count <= 3 or (count == 4 and blocks > 1) else 2 if count == 4 else 3
-        rows = math.ceil(count / columns)
-        size = max(4.4 * columns, 7.5), height * rows * blocks + 1
-        figure, panels = new_figure(rows * blocks, columns, self.plan.name, size)
-        figure.supxlabel(plain(note), fontsize=9, color="#555555", wrap=True)
-        panels = panels.reshape(blocks, -1)
-        for spare in panels[:, count:].flat:
-            spare.set_visible(False)
-        return figure, panels[:, :count]
-
-    def name_of(self, policy: int, point: int | None) -> str:
-        values = {} if point is None else self.plan.design.values(point)
-        parts = [f"{axis} = {_short(values[axis])}" for axis in self.axes if values]
-        return ", ".join([self.plan.policies[policy]] * (len(self.plan.policies) > 1 or not parts) + parts)
-
+class Drawing(Canvas):
     def over_time(self, store: Store) -> Figure:
         """A row of panels for each policy and point if they are few, or else for some points, or for each policy."""
         plan, (points, policies, _) = self.plan, self.plan.shape
@@ -93,12 +60,15 @@ class Drawing:
             blocks = [np.empty((len(wanted), 0))] + [unpack_series(store.series(row + 1))[wanted] for row in rows]
             by_year = pd.DataFrame(np.hstack(blocks).T, columns=["year", *names]).groupby("year")
             bands.append([by_year.quantile(share) for share in (0.05, 0.5, 0.95)])
-        note = "The median run, and the band that holds 90% of runs" + " over the whole design" * (shown == [None])
+        note = "Each year's median, and the band that holds 90% of runs" + " over the whole design" * (shown == [None])
         note += f", from {MOST_TRACES} drawn at random" * thinned
+        note = "Each line is one run" if plan.replicates == 1 and (shown != [None] or points == 1) else note
         figure, panels = self.panels(len(groups), len(names), f"{note}.", 1.9 if len(groups) > 1 else 3.2)
         for column, name in enumerate(names):
             largest = pd.concat([each[name] for band in bands for each in band]).abs().max()
             divisor, title, unit = self.measure(name, largest)
+            for panel in panels[1:, column]:
+                panel.sharey(panels[0, column])
             for row, (panel, (low, middle, high)) in enumerate(zip(panels[:, column], bands, strict=True)):
                 shade = colour(groups[row][0])
                 panel.fill_between(low.index, low[name] / divisor, high[name] / divisor, color=shade, alpha=0.25, lw=0)
@@ -106,17 +76,9 @@ class Drawing:
                 panel.axhline(0, color=GREY, linewidth=0.6)
                 panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
                 panel.yaxis.set_major_formatter(thousands())
-                if row:
-                    panel.sharey(panels[0, column])
-                heading = _wrap(self.name_of(*groups[row]), 24) if column == 0 else ""
+                heading = wrap(self.name_of(*groups[row]), 24) if column == 0 else ""
                 label(panel, f"{title} ({unit})" * (row == 0), "Year" * (row == len(groups) - 1), heading)
         return figure
-
-    def ranges(self, output: str) -> list[pd.Series]:
-        """For each row of the summary, the mean and the ends of its bar."""
-        names = ("collapse_risk", "collapse_risk_low", "collapse_risk_high")
-        names = names if output == "collapsed" else (output, f"{output}_p5", f"{output}_p95")
-        return [self.summary[name] / self.measure(output)[0] for name in names]
 
     def by_policy(self) -> Figure:
         policies = self.plan.policies
@@ -128,7 +90,7 @@ class Drawing:
             panel.hlines(mean.index, low, high, shades, linewidth=5, alpha=0.35)
             panel.scatter(mean, mean.index, color=shades, zorder=3)
             panel.axvline(0, color=GREY, linewidth=0.6)
-            panel.set_yticks(mean.index, [plain(_short(name)) for name in policies])
+            panel.set_yticks(mean.index, [plain(short(name)) for name in policies])
             panel.set_ylim(len(policies) - 0.5, -0.5)
             panel.xaxis.set_major_formatter(thousands())
             panel.xaxis.set_major_locator(MaxNLocator(5))
@@ -139,8 +101,9 @@ class Drawing:
         """Lines over a grid's values, or a dot for each run of a sample."""
         plan, design, axes = self.plan, self.plan.design, self.axes[:MOST_ROWS]
         note = "Each dot is a run."
-        if design.kind == "grid":
-            note = "The mean, and the band that holds 90% of runs" + " over the other keys" * (len(axes) > 1) + "."
+        if design.kind == "grid" and (plan.replicates > 1 or len(axes) > 1):
+            note = "The mean" + ", and the band that holds 90% of runs" * (len(plan.policies) <= MOST_BANDS)
+            note += ", over the other keys." if len(axes) > 1 else ". Intervals are in summary.csv."
         figure, panels = self.panels(len(axes), len(plan.outputs), note, 3.2 if len(axes) == 1 else 2.5)
         for axis, row in zip(axes, panels, strict=True):
             for panel, output in zip(row, plan.outputs, strict=True):
@@ -155,9 +118,8 @@ class Drawing:
                         panel.plot(design.drawn[axis][points[some]], values.iloc[some], ".", ms=4, alpha=0.5, **style)
                         panel.xaxis.set_major_locator(MaxNLocator(5))
                 panel.yaxis.set_major_formatter(thousands())
-                label(panel, title, _wrap(axis, 45), unit)
-        if len(plan.policies) > 1:
-            panels[0, 0].legend(frameon=False, fontsize=9)
+                label(panel, title, wrap(axis, 45), unit)
+        self.legend(figure, panels[0, 0])
         return figure
 
     def _line(self, panel: Axes, axis: str, by_level: Any, output: str, style: dict[str, Any]) -> None:
@@ -167,14 +129,15 @@ class Drawing:
         order = x.argsort()
         panel.plot(x[order], by_level.mean().iloc[order], "o-" if numeric else "o", markersize=4, **style)
         low, high = (by_level.quantile(share).iloc[order] for share in (0.05, 0.95))
+        banded = output != "collapsed" and len(self.plan.policies) <= MOST_BANDS
         if output == "collapsed":
             panel.set_ylim(-4, 104)
-        elif numeric:
+        if banded and numeric:
             panel.fill_between(x[order], low, high, color=style["color"], alpha=0.2, linewidth=0)
-        else:
+        elif banded:
             panel.vlines(x, low, high, style["color"], linewidth=5, alpha=0.3)
         if not numeric:
-            _name_ticks(panel.xaxis, values)
+            name_ticks(panel.xaxis, values)
         elif x.min() > 0 and x.max() >= 100 * x.min():
             panel.set_xscale("log")
 
@@ -182,7 +145,7 @@ class Drawing:
         plan, design, (down, across) = self.plan, self.plan.design, self.axes
         policies = plan.policies[:MOST_ROWS]
         figure, panels = self.panels(len(policies), len(plan.outputs), "Each cell is the mean of its replicates.", 3.5)
-        order = [_in_order(design.axes[axis]) for axis in self.axes]
+        order = [in_order(design.axes[axis]) for axis in self.axes]
         for column, output in enumerate(plan.outputs):
             divisor, title, unit = self.measure(output)
             means = self.ranges(output)[0]
@@ -193,9 +156,13 @@ class Drawing:
                 image = panel.imshow(cells[:, :, index], origin="lower", aspect="auto", **ends)
                 figure.colorbar(image, ax=panel, label=plain(unit), format=thousands())
                 panel.grid(False)
+                for (y, x), value in np.ndenumerate(cells[:, :, index]) if max(cells.shape[:2]) <= 10 else ():
+                    shade = "white" if image.norm(value) < 0.6 else "black"
+                    text = "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
+                    panel.text(x, y, text, color=shade, ha="center", va="center", fontsize=7)
                 for side, axis, levels in zip((panel.yaxis, panel.xaxis), self.axes, order, strict=True):
-                    _name_ticks(side, [design.axes[axis][level] for level in levels])
-                label(panel, f"{policy}\n" * (len(policies) > 1) + title, _wrap(across, 40), _wrap(down, 32))
+                    name_ticks(side, [design.axes[axis][level] for level in levels])
+                label(panel, f"{policy}\n" * (len(policies) > 1) + title, wrap(across, 40), wrap(down, 32))
         return figure
 
     def trade_offs(self) -> Figure:
@@ -211,14 +178,13 @@ class Drawing:
                 panel.plot(x[rows], y[rows], "o", color=colour(index), label=plain(policy))
                 for axis in self.axes:
                     for value, *at in zip(plan.design.axes[axis], x[rows], y[rows], strict=True):
-                        panel.annotate(plain(_short(value)), at, (4, 4), textcoords="offset points", fontsize=8)
+                        panel.annotate(plain(short(value)), at, (4, 4), textcoords="offset points", fontsize=8)
             panel.margins(0.1)
             for side in (panel.xaxis, panel.yaxis):
                 side.set_major_formatter(thousands())
                 side.set_major_locator(MaxNLocator(5))
-            label(panel, "", _wrap("{} ({})".format(*self.measure(output)[1:]), 45), _wrap(f"{title} ({unit})", 35))
-        if len(plan.policies) > 1:
-            panels[0, 0].legend(frameon=False, fontsize=8)
+            label(panel, "", wrap("{} ({})".format(*self.measure(output)[1:]), 45), wrap(f"{title} ({unit})", 35))
+        self.legend(figure, panels[0, 0])
         return figure
 
     def sensitivity(self, table: pd.DataFrame) -> Figure:
@@ -244,30 +210,7 @@ class Drawing:
                     half = (rows[f"{name}_high"] - rows[name]) / divisor
                     shade, words = (SKY, "Alone") if name == "first_order" else (BLUE, "With interactions")
                     panel.barh(at, rows[name] / divisor, thick, xerr=half, color=shade, label=words, ecolor="#444444")
-                panel.set_yticks(range(len(rows)), [plain(_wrap(name, 20)) for name in rows["parameter"]], fontsize=9)
+                panel.set_yticks(range(len(rows)), [plain(wrap(name, 20)) for name in rows["parameter"]], fontsize=9)
                 if sobol:
                     panel.legend(frameon=False, fontsize=8, loc="lower right", reverse=True)
         return figure
-
-
-def _short(value: Any) -> str:
-    text = f"{value:,.8g}" if is_number(value) else as_text(value)
-    return text if len(text) <= 28 else f"{text[:27]}…"
-
-
-def _wrap(text: str, width: int) -> str:
-    """Long dotted keys break at their dots."""
-    spaced = re.sub(r"\.(?=[^\W\d])", ". ", text)
-    return textwrap.fill(spaced, width, max_lines=5).replace(". ", ".")
-
-
-def _in_order(values: list[Any]) -> list[int]:
-    levels = list(range(len(values)))
-    return sorted(levels, key=values.__getitem__) if all(map(is_number, values)) else levels
-
-
-def _name_ticks(side: Any, values: list[Any]) -> None:
-    places = range(0, len(values), math.ceil(len(values) / 8))
-    names = [plain(_short(values[place])) for place in places]
-    slanted = side.axis_name == "x" and sum(map(len, names)) > 30
-    side.set_ticks(places, names, **({"rotation": 35, "ha": "right"} if slanted else {}))
