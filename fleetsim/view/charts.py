@@ -111,8 +111,11 @@ def stock(seen: Watch) -> Spec:
 def catch(seen: Watch) -> Spec:
     rows = seen.table()
     series = [_series("Catch", rows["year"], rows["catch_t"], BLUE, "area"), *_by_stock(seen, "catch_t")]
-    if not np.isnan(rows["tac_t"]).all():
-        series.append(_series("TAC", rows["year"], rows["tac_t"], RED, "limit", help="The total allowable catch"))
+    # A TAC binds one stock, so where there are several it is not a limit on the total.
+    tacs = [each | {"name": f"TAC, {each['name']}"} for each in _by_stock(seen, "tac_t")]
+    if len(seen.scenario.stocks) == 1:
+        tacs = [_series("TAC", rows["year"], rows["tac_t"], ORANGE)]
+    series += [each | {"kind": "limit", "help": "The total allowable catch"} for each in tacs if len(each["y"])]
     return _over_time(seen, "Catch", "tonnes a year", "catch_t", series, _levels(seen, "catch_t", "msy", "mey"))
 
 
@@ -178,6 +181,12 @@ def profit(seen: Watch) -> Spec:
     return _chart(f"{title} in {seen.year}", x, "vessels", series)
 
 
+def traded_stock(seen: Watch) -> str | None:
+    """The stock whose market the `fishery` table tells of: the first whose quota is traded."""
+    quotas = seen.setting.policy.quotas
+    return next((name for name in seen.scenario.stocks if name in quotas and quotas[name].traded), None)
+
+
 def _unless_traded(seen: Watch) -> Spec:
     policies = [seen.scenario.policies[name] for name in seen.policies().values() if name]
     traded = any(quota.traded for policy in policies for quota in policy.quotas.values())
@@ -187,9 +196,9 @@ def _unless_traded(seen: Watch) -> Spec:
 
 def lease_price(seen: Watch) -> Spec:
     rows, unit = seen.table(), f"{seen.scenario.currency} a kg"
-    series = _by_stock(seen, "quota_price_per_kg") or [
-        _series("Lease price", rows["year"], rows["quota_price_per_kg"], BLUE, "area")
-    ]
+    name = "Lease price" if len(seen.scenario.stocks) == 1 else traded_stock(seen) or "Lease price"
+    series = [each for each in _by_stock(seen, "quota_price_per_kg") if each["y"].any()]
+    series = series or [_series(name, rows["year"], rows["quota_price_per_kg"], BLUE, "area")]
     return _over_time(seen, "Lease price", unit, "quota_price_per_kg", series, **_unless_traded(seen))
 
 
@@ -199,6 +208,8 @@ def lease_income(seen: Watch) -> Spec:
         _series("Lease income", rows["year"], rows["lease_income"], BLUE, "area"),
         _series("To owners ashore", rows["year"], rows["shore_lease_income"], ORANGE, "thin", help="Who have left"),
     ]
+    if len(seen.scenario.stocks) > 1 and (traded := traded_stock(seen)) is not None:
+        series[0]["name"] = f"From {traded}"
     return _over_time(seen, "Lease income", unit, "lease_income", series, **_unless_traded(seen))
 
 

@@ -25,6 +25,7 @@ class Chartroom:
         self.waters = Waters(seen.scenario)
         self.sea = json.dumps(self.waters.spec)
         self.one_in = 1
+        self.most_drawn = 0  # sets the size of the boats, which must not swell as the fleet shrinks
         self.slots: dict[tuple[int, int], int] = {}  # by vessel and patch
         tonnage = seen.vessels["tonnage"]
         self.usual_tonnage = float(np.median(tonnage)) if len(tonnage) else None
@@ -34,7 +35,10 @@ class Chartroom:
         if not FEWEST_DRAWN * (self.one_in > 1) <= len(ids) / self.one_in <= MOST_DRAWN:
             steps = (each * 10**power for power in itertools.count() for each in (1, 2, 5))
             self.one_in = next(step for step in steps if len(ids) / step <= USUAL_DRAWN)
-        return np.flatnonzero(ids * 0.6180339887498949 % 1 < 1 / self.one_in)
+            self.most_drawn = 0
+        rows = np.flatnonzero(ids * 0.6180339887498949 % 1 < 1 / self.one_in)  # the golden ratio spreads them evenly
+        self.most_drawn = max(self.most_drawn, len(rows))
+        return rows
 
     def berth(self, ids: Array, patches: Array) -> Array:
         """Each boat keeps its slot in its patch, and one that arrives takes the first that is free."""
@@ -85,5 +89,6 @@ def fleet_map(seen: Watch) -> dict[str, Any]:
         "counts": {"motor": motors, "no motor": len(ids) - motors}
         | {name: int(np.count_nonzero(state)) for name, state in states.items()},
         "sized": bool(len(rows) and np.ptp(sizes) > 0.01),
+        "most_drawn": room.most_drawn,
         "picked": seen.picked,
     }

@@ -75,10 +75,10 @@ def FisheryPage(new_session: Callable[[], Session]) -> None:
     update_counter.get()
 
     def show_accounts() -> None:
-        if watch(session.model).picked is not None and Accounts not in TABS[tab]:
+        if watch(session.model).picks and Accounts not in TABS[tab]:
             set_tab("Vessels")
 
-    solara.use_effect(show_accounts, [watch(session.model).picked])
+    solara.use_effect(show_accounts, [watch(session.model).picks])
 
     def act(message: list[Any]) -> None:
         action, *values = message

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetsim.cli.common import number
 from fleetsim.results.style import scale
-from fleetsim.view.charts import stock_title
+from fleetsim.view.charts import stock_title, traded_stock
 from fleetsim.view.watch import Watch
 
 
@@ -36,8 +36,8 @@ def headlines(seen: Watch) -> dict[str, Any]:
         "rent": ("Rent", money),
         "mean_days": ("At sea", "days each"),
     }
-    if any(quota.traded for quota in seen.setting.policy.quotas.values()):
-        shown["quota_price_per_kg"] = ("Lease", f"{money} a kg")
+    if (traded := traded_stock(seen)) is not None:
+        shown["quota_price_per_kg"] = ("Lease", f"{money} a kg" + f" of {traded}" * (len(seen.scenario.stocks) > 1))
     figures = []
     for column, (label, unit) in shown.items():
         value = row.get(column)
@@ -52,6 +52,7 @@ def headlines(seen: Watch) -> dict[str, Any]:
 def pick(seen: Watch, wanted: Any) -> None:
     """Open a vessel's accounts: by its number, or the "next", "previous", "best" or "worst"."""
     ids, profit = seen.vessels["id"], seen.vessels["profit"]
+    seen.picks += 1
     if isinstance(wanted, int):
         seen.picked = wanted
     elif len(ids) and wanted in ("best", "worst"):
@@ -73,7 +74,9 @@ def accounts(seen: Watch) -> dict[str, Any]:
     vessel = {name: column.item(found[0]) for name, column in seen.vessels.items()}
     fleet, sea = simulation.fleets[vessel["fleet"]], simulation.sea
     facts = [fleet.names.get(chosen), fleet.name, list(seen.scenario.gears)[vessel["gear"]]]
-    facts += [f"{number(vessel['tonnage'])} GT", f"{number(vessel['power_kw'])} kW" if vessel["motor"] else "no motor"]
+    sized = fleet.terms.spec.given("tonnage", "register_file") or vessel["tonnage"] != 1
+    facts += [f"{number(vessel['tonnage'])} GT" if sized else None]
+    facts += [f"{number(vessel['power_kw'])} kW" if vessel["motor"] else "no motor"]
     facts += [f"from {sea.ports[vessel['port']]}" if sea.ports else None]
     spec["about"] = " · ".join(each for each in facts if each)
     if not seen.fished:

@@ -135,7 +135,9 @@ def sliders(scenario: Scenario, policy: str) -> list[Slider]:
                 [(year, given)] = given.items()
                 where = (*where, year)
             if isinstance(given, dict):
-                unit, highest = "% of its range" if "low" in given else "% of its schedule", math.inf
+                unit = "% of its range" if "low" in given else "% of its schedule"
+                largest = times * max(each for each in given.values() if not isinstance(each, str))
+                highest = math.floor(min(100 * highest / largest, 200)) if largest > 0 else 200
             set_by = policy if any(where[: len(each)] == each[: len(where)] for each in replaced) else None
             label, unit = f"{label}, {prefix}" if prefix else label, unit.replace("¤", scenario.currency)
             yield Slider(group, member, label, unit, where, set_by, given, times, key in WHOLE, highest)

@@ -38,6 +38,7 @@ class Watch:
         self.lock = threading.RLock()
         self.pinned: Pinned | None = None
         self.picked: int | None = None  # the vessel whose accounts are open
+        self.picks = 0
         self.drawn_at = 0.0
         self.kept: dict[Any, Any] = {}  # what the charts and the map work out once a run
         self._built = simulation.yard.built
@@ -97,7 +98,7 @@ def watch(model: FisheryModel) -> Watch:
     """The model's one Watch, which starts when the model is first shown."""
     if not hasattr(model, "_watch"):
         model._watch = Watch(model)
-        if type(vars(model).get("_scenario")).__module__.startswith("mesa."):
+        if type(getattr(model, "_scenario", None)).__module__.startswith("mesa."):
             # Mesa 3.5 gives every model a blank scenario of its own, which its Reset would pass in place of ours.
-            vars(model)["_scenario"] = None
+            model._scenario = None
     return model._watch

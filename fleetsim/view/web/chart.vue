@@ -21,7 +21,7 @@
 
 <script>
 const INK = "#22313F", MUTED = "#5A6875", FONT = "Roboto, sans-serif";
-const MARGIN = { left: 54, right: 18, top: 20, bottom: 39 };
+const MARGIN = { left: 56, right: 18, top: 22, bottom: 42 };
 const BLOCK = "M3 0h10v10H3z";
 const SHAPES = { flow: BLOCK, bins: BLOCK, bars: BLOCK, rect: BLOCK, triangle: "M8 0l6 10H2z", diamond: "M8 0l5 5-5 5-5-5z" };
 
@@ -60,7 +60,7 @@ function draw(series, spec) {
   switch (series.kind) {
     case "area": return line(2.2, { ...now, areaStyle: { opacity: 0.12 } });
     case "thin": return line(1.8, { z: 3 });
-    case "limit": return line(1.5, { step: "middle", z: 5 });
+    case "limit": return line(0, { lineStyle: { width: 6, opacity: 0.55, cap: "round" } });
     case "pinned": return line(2.2, { z: 3 });
     case "path": return line(1.4, now);
     case "flow": return line(0, { step: "middle", areaStyle: { opacity: 0.7 } });
@@ -90,7 +90,7 @@ function marks(spec, width) {
     return {
       xAxis: year,
       lineStyle: { color: INK, type: "solid", width: 1, opacity: 0.55 },
-      label: { show, formatter: () => label(text), color: INK, fontSize: 11, fontWeight: 500, distance: 3, offset: [shift, 0], opacity: 1 },
+      label: { show, formatter: () => label(text), color: INK, fontSize: 11, fontWeight: 500, distance: 5, offset: [shift, 0], opacity: 1 },
     };
   });
 }
@@ -101,18 +101,18 @@ function option(spec, width) {
     axisLine: { lineStyle: { color: "#AEB8C2" } }, axisTick: { show: false }, splitLine: { lineStyle: { color: "#EDF0F3" } },
     axisLabel: { color: MUTED, fontSize: 11, margin: 6, hideOverlap: true, formatter: (value) => plain(value / (of.divisor || 1)) },
   });
-  const xAxis = { ...axis(spec.x, 24), type: "value", min: spec.x.min, max: spec.x.max, splitNumber: 4, splitLine: { show: false } };
-  const yAxis = { ...axis(spec.y, 40), type: "value", splitNumber: 4, minInterval: spec.y.whole ? 1 : 0, axisLine: { show: false } };
+  const xAxis = { ...axis(spec.x, 27), type: "value", min: spec.x.min, max: spec.x.max, splitNumber: 4, splitLine: { show: false } };
+  const yAxis = { ...axis(spec.y, 42), type: "value", splitNumber: 4, minInterval: spec.y.whole ? 1 : 0, axisLine: { show: false } };
   if (spec.x.years) Object.assign(xAxis, { interval: (spec.x.max - spec.x.min) / (String(spec.x.max - spec.x.min).startsWith("15") ? 3 : 4) }).axisLabel.formatter = String;
   else if (spec.x.max !== undefined) Object.assign(xAxis.axisLabel, { showMinLabel: false, showMaxLabel: false });
   const grid = { ...MARGIN };
-  xAxis.axisLabel.margin = 9;
+  xAxis.axisLabel.margin = 11;
   if (spec.x.names) {
     const longest = Math.max(...spec.x.names.map((name) => name.length)), room = (width - 72) / spec.x.names.length;
     const numbered = spec.x.name === "vessel", slanted = !numbered && longest * 6.2 > room;
-    Object.assign(xAxis, { type: "category", data: spec.x.names, min: undefined, max: undefined, nameGap: slanted ? 60 : 24 });
+    Object.assign(xAxis, { type: "category", data: spec.x.names, min: undefined, max: undefined, nameGap: slanted ? 63 : 27 });
     Object.assign(xAxis.axisLabel, { formatter: label, showMaxLabel: true, interval: numbered ? "auto" : 0 });
-    if (slanted) Object.assign(xAxis.axisLabel, { rotate: 35, width: 80, overflow: "truncate" }), (grid.bottom = 75);
+    if (slanted) Object.assign(xAxis.axisLabel, { rotate: 35, width: 80, overflow: "truncate" }), (grid.bottom = 78);
   }
   const guide = { type: "line", symbol: "none", silent: true, tooltip: { show: false } };
   const guides = spec.levels.map((level) => ({

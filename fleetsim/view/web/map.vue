@@ -117,8 +117,8 @@ module.exports = {
       return canvas.toDataURL();
     },
     boats() {
-      const boats = this.spec.boats, room = Math.sqrt((this.water.width * this.water.height) / Math.max(boats.id.length, 50));
-      const scale = Math.min(Math.max(room / (this.sea.kind === "boxes" ? 37 : 40), 0.42), 2);
+      const boats = this.spec.boats, room = Math.sqrt((this.water.width * this.water.height) / Math.max(this.spec.most_drawn, 50));
+      const scale = Math.min(Math.max(room / (this.sea.kind === "boxes" ? 37 : 46), 0.42), 2);
       return boats.id.map((id, row) => ({
         id,
         transform: `translate(${this.at(boats.place[row])}) scale(${(scale * boats.size[row]).toFixed(2)})`,
