@@ -21,8 +21,9 @@ def suggest(name: str, known: Iterable[str]) -> str:
     names = {str(each).lower(): str(each) for each in known}
     if not names:
         return "There are none."
-    near = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.6)
-    near = near or [each for each in names if name and each.startswith(name.lower())]
+    # A key that lacks its unit is the commonest slip, so the first name that it begins comes before the most alike.
+    near = [each for each in names if len(name) > 2 and each.startswith(name.lower())]
+    near = near or difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.6)
     if near:
         return f"Did you mean '{names[near[0]]}'?"
     listed = list(names.values())

@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,17 +37,15 @@ def read_csv(path: Path, text_columns: tuple[str, ...] = ()) -> "pd.DataFrame":
     """Read back exactly what `write_csv` wrote."""
     import pandas as pd
 
-    table = pd.read_csv(
-        path,
-        encoding="utf-8-sig",
-        float_precision="round_trip",
-        keep_default_na=False,
-        na_values=[""],
-        dtype=dict.fromkeys(text_columns, str),
-    )
-    for column in table.select_dtypes(exclude=["number", "bool"]).columns:
-        table[column] = table[column].map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
-    return table
+    def typed(cells: "pd.Series") -> "pd.Series":
+        # Python's own int and float read every digit, which pandas' parser does not in all its versions.
+        for kind in () if cells.name in text_columns else (int, float):
+            with suppress(ValueError, OverflowError):
+                return pd.Series([kind(cell or "nan") for cell in cells.tolist()], dtype=kind)
+        return cells.str.removeprefix("'")
+
+    table = pd.read_csv(path, encoding="utf-8-sig", dtype=str, keep_default_na=False)
+    return pd.DataFrame({name.removeprefix("'"): typed(table[name]) for name in table})
 
 
 def write_file(path: Path, content: str | bytes) -> None:

@@ -18,6 +18,7 @@ from fleetsim.results.recorder import Recorder
 from fleetsim.scenario.nature import Surplus
 from fleetsim.scenario.schema import Scenario
 from fleetsim.setting import Setting
+from fleetsim.stocks.cohorts import CohortStock
 from fleetsim.stocks.sea import Sea
 from fleetsim.stocks.stock import Outcome
 from fleetsim.turnover import Turnover
@@ -114,7 +115,7 @@ class Simulation:
                 fleet.experience.see(
                     stock, outcome.rates_for(fleet.index), visited if log.terms.roams else None, weight
                 )
-        self.recorder.note_step(step, outcomes, logs)
+        self.recorder.note_step(self, step, outcomes, logs)
         self.states = [outcome.after for outcome in outcomes]
 
     def close_year(self, logs: list[Logbook]) -> None:
@@ -129,7 +130,7 @@ class Simulation:
         for log in logs:
             close_accounts(log, prices, self.streams)
             log.fleet.experience.learn(factors, log.terms.spec.memory_years)
-        self.recorder.note_year(logs, prices)
+        self.recorder.note_year(self, logs, prices)
 
     def _survey(self) -> list[Array]:
         return [stock.biomass(state) for stock, state in zip(self.setting.stocks, self.states, strict=True)]
@@ -164,7 +165,7 @@ class Simulation:
         return visited
 
     def _launch_fleets(self) -> list[Fleet]:
-        """Owners start with the catch rates that the opening stock gives the starting fleet at full days."""
+        """Owners start with the opening stock's catch rates; for cohorts, those under the fleet's full pressure."""
         setting, fleets = self.setting, []
         weights = np.add.reduce([stock.gear_weights() for stock in setting.stocks])
         exponents = np.array([gear.days_exponent for gear in self.scenario.gears.values()])
@@ -175,7 +176,8 @@ class Simulation:
 
         def look(pressure: Array) -> None:
             outcomes = [
-                stock.fish(state, pressure, 0) for stock, state in zip(setting.stocks, self.states, strict=True)
+                stock.fish(state, pressure * isinstance(stock, CohortStock), 0)
+                for stock, state in zip(setting.stocks, self.states, strict=True)
             ]
             for fleet in fleets:
                 fleet.experience = Experience([outcome.rates_for(fleet.index) for outcome in outcomes])

@@ -34,16 +34,16 @@ class Turnover:
         free = [fleet for fleet in self.fleets if fleet.index not in sizes]
         for fleet in free:
             leave(fleet, self.streams["exit", fleet.name])
+        self.hold_to_rules(setting, year)
         for fleet in self.fleets:
             if fleet.terms.spec.refits or fleet.own_rules:
                 refit(
                     fleet, self.manager.expected_profit, list(setting.scenario.gears), self.streams["refit", fleet.name]
                 )
         self._enter(free, scopes, year)
-        self.hold_to_rules(setting, year)
 
     def hold_to_rules(self, setting: Setting, year: int) -> None:
-        """Buybacks, decrees and caps on licences act at once, on the least profitable."""
+        """Buybacks, decrees and caps on licences act at once, on the least profitable. Those left share any quota."""
         scopes = self._scopes(setting)
         for place, (rules, fleets) in enumerate(scopes):
             if rules.buyback and rules.buyback.year == year and (setting.policy_name, place) not in self._bought:
@@ -60,6 +60,8 @@ class Turnover:
         for rules, fleets in scopes:
             if (room := self._room(rules, fleets, year)) < 0:
                 self._shed(fleets, int(-room), "licence cap")
+        for quota in self.manager.quotas.values():
+            quota.allot()
 
     def admit(self, fleet: Fleet, entrants: VesselTable) -> None:
         if fleet.terms.rules.entry_fee:
@@ -81,7 +83,7 @@ class Turnover:
 
     def _decreed_sizes(self, scopes: list[tuple[FleetRules, list[Fleet]]], year: int) -> dict[int, int]:
         """The fleets whose size the policy or a sole owner sets, so that they have no entry or exit of their own."""
-        sizes = {}
+        sizes: dict[int, int] = {}
         for rules, fleets in scopes:
             if (total := rule_in(rules.vessels, year)) is not None:
                 counts = apportion(total, [self.manager.starting_vessels[fleet.index] for fleet in fleets])

@@ -14,8 +14,8 @@ from fleetsim.cli.fit import fit
 from fleetsim.cli.optimise import optimise
 from fleetsim.cli.register import register
 from fleetsim.cli.run import list_fisheries, run
-from fleetsim.cli.view import view
 from fleetsim.cli.sensitivity import sensitivity
+from fleetsim.cli.view import view
 from fleetsim.errors import InputError, InputWarning, RunError
 
 app = typer.Typer(

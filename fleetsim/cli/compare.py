@@ -32,7 +32,7 @@ def compare(
 
     table, first = comparison.table, loaded.start_year
     divisor, money = (1e6, f"million {loaded.currency}") if table["revenue"].max() >= 1e6 else (1, loaded.currency)
-    columns = {
+    columns: dict[str, tuple[str, float]] = {
         "Vessels": ("vessels", 1),
         "Days": ("mean_days", 1),
         "Stock, t": ("biomass_t", 1),

@@ -29,7 +29,9 @@ def close_accounts(log: Logbook, prices_per_t: list[float], streams: Streams) ->
         charges = charges + fuel_tax * days
     if rules.enforced:
         caught = streams["detection", fleet.name].random(len(vessels)) < rules.detection
-        charges = charges + caught * rules.fine_per_t * log.illegal_t
+        fine = rules.fine_per_t * log.illegal_t
+        charges = charges + rules.detection * fine
+        vessels.due += (caught - rules.detection) * fine
 
     cost = plus(plus(terms.fixed_cost(vessels), fleet.shared_cost_of(vessels)), log.trading_cost)
     daily = plus(terms.daily_cost(vessels), travel)
@@ -42,7 +44,8 @@ def close_accounts(log: Logbook, prices_per_t: list[float], streams: Streams) ->
     if spec.crew_share:
         cost = cost + spec.crew_share * revenue
 
-    # One-off charges are left out of what an owner expects: an entry fee is sunk, and quota is bid for afresh.
+    # One-off charges are left out of what an owner expects: an entry fee is sunk, quota is bid for afresh,
+    # and a fine counts at its expected value.
     earned = revenue - plus(cost, charges)
     expected = adapt(vessels.expected_profit, earned, spec.memory_years)
     vessels.expected_profit[:] = earned if expected is earned else np.where(vessels.seasons, expected, earned)

@@ -61,7 +61,7 @@ class Yard:
         spec, register = fleet.terms.spec, scenario.register_of(fleet.name)
         count = scenario.starting_vessels(fleet.name)
         if register is None:
-            vessels = fleet.kinds.take(np.repeat(np.arange(len(fleet.kinds)), apportion(count, fleet.kind_weights)))
+            vessels = fleet.kinds.repeat(apportion(count, fleet.kind_weights))
         else:
             vessels = self._read(fleet, scenario)
             vessels.skill[:], vessels.cash[:], vessels.patch[:] = fleet.kinds.skill[0], spec.cash, fleet.terms.home

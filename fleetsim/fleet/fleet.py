@@ -78,7 +78,7 @@ class Fleet:
         """Take vessels out, as sorted rows by reason. No row may have two reasons."""
         for reason, rows in leaving.items():
             gone = self.vessels.take(rows)
-            self.leavers.append((reason, len(rows), [*gone.sums(), np.count_nonzero(gone.motor)]))
+            self.leavers.append((reason, len(rows), [*gone.sums(), int(np.count_nonzero(gone.motor))]))
             self.exits += len(rows)
             if self.roster is not None:
                 self.roster.retire(rows, gone)

@@ -71,7 +71,7 @@ class Logbook:
         self.work = self.step_effort * self.power
         cell = self.terms.gear(self.vessels) * pressure.shape[1] + self.patch
         if isinstance(cell, np.ndarray):
-            pressure.flat = np.bincount(cell, self.work, pressure.size) * steps
+            pressure.flat[:] = np.bincount(cell, self.work, pressure.size) * steps
         else:
             pressure.flat[cell] = np.add.reduce(self.work) * steps
 

@@ -50,7 +50,7 @@ class Outlook:
             days = np.maximum(self._peak(margin, days), least)
         if is_number(least, 0):
             return (self.surplus(days, margin) > 0) * days
-        return np.where(self.surplus(days, margin) > self.surplus(least, margin), days, least)
+        return np.where(self.surplus(days, margin) > self.surplus(least, margin), days, np.asarray(least))
 
     def _peak(self, margin: Array, most: Values) -> Array:
         """Where one more day earns what it costs, or `most` if every day up to there earns more.

@@ -54,7 +54,7 @@ class Columns:
         if name.startswith("_"):
             raise AttributeError(name)
         if name in self._names:
-            return np.array(self._names[name] or [None], object)[getattr(self._vessels, name)]
+            return np.array([*self._names[name], None], object)[getattr(self._vessels, name)]
         if name in ("quota_t", "quota_share"):
             return (self._vessels.quota_t if name == "quota_t" else self._vessels.share).sum(0)
         if name == "motorised":

@@ -81,6 +81,14 @@ class VesselTable:
         """A copy of those rows."""
         return VesselTable(self._real.take(rows, 1), self._whole.take(rows, 1), len(rows))
 
+    def repeat(self, counts: Array) -> "VesselTable":
+        """Each row so many times, with room to double. Memory that is never written to costs nothing."""
+        size = int(counts.sum())
+        real, whole = (np.empty((len(block), 2 * size + 16), block.dtype) for block in (self._real, self._whole))
+        for row, (end, count) in enumerate(zip(counts.cumsum(), counts, strict=True)):
+            real[:, end - count : end], whole[:, end - count : end] = self._real[:, [row]], self._whole[:, [row]]
+        return VesselTable(real, whole, size)
+
     def put(self, rows: Array, other: "VesselTable") -> None:
         self._real[:, rows], self._whole[:, rows] = other._real[:, : other.size], other._whole[:, : other.size]
 
@@ -110,6 +118,6 @@ class VesselTable:
 
 
 def _widen(block: Array, used: int, needed: int) -> Array:
-    wider = np.empty((len(block), needed + needed // 4 + 16), block.dtype)
+    wider = np.empty((len(block), 2 * needed), block.dtype)
     wider[:, :used] = block[:, :used]
     return wider

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetsim.arrays import Array, Values, join, plus, ratio, split, spread
+from fleetsim.arrays import Array, Values, join, plus, ratio, split
 from fleetsim.behaviour.entry_exit import cost_of_staying, means
 from fleetsim.fleet.fleet import Fleet
 from fleetsim.fleet.logbook import Logbook
@@ -38,7 +38,7 @@ def lease(
     if spec.trading_group is not None:
         group_of_unit = np.arange(len(quota.names)) if spec.trading_group == quota.level else quota.country_of_port
     supply_t = np.bincount(group_of_unit, quota.unit_tac())
-    won, income, price, bought = np.zeros((4, sum(sizes)))
+    won, income, price, bought, trading = np.zeros((5, sum(sizes)))
     quota.shore_income = value = 0.0
     if len(supply_t) == 1:
         members: list[Values] = [slice(None)]
@@ -49,7 +49,10 @@ def lease(
         market = bidders.take(rows)
         clearing = clear(market, supply)
         won[rows], income[rows], ashore = settle(market, clearing, supply)
-        price[rows] = clearing.price
+        price[rows], trading[rows] = clearing.price, market.cost_of_trading(won[rows])
+        if not clearing.price and (needed := won[rows].sum()):
+            # Spare quota is free, so it must not stop a vessel that has a better year than it expected.
+            won[rows] = np.minimum(won[rows] / needed * max(supply, needed), (spec.max_share or 1) * quota.tac_t)
         quota.shore_income += ashore
         value += clearing.price * supply
         if spec.leavers == "sell" and clearing.price:
@@ -62,9 +65,7 @@ def lease(
         quota.lease_paid = -float(np.minimum(income, 0).sum())
         quota.lease_income = float(np.maximum(income, 0).sum()) + quota.shore_income
 
-    columns = [
-        split(spread(each, sum(sizes)), sizes) for each in (won, income, price, bought, bidders.cost_of_trading(won))
-    ]
+    columns = [split(each, sizes) for each in (won, income, price, bought, trading)]
     for (fleet, vessels, _), (won, income, price, bought, trading) in zip(
         parties, zip(*columns, strict=True), strict=True
     ):

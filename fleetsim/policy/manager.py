@@ -81,7 +81,7 @@ class Manager:
         """What vessels, real or imagined, would earn in the coming year under the rules in force."""
         outlook = fleet.outlook(vessels)
         for quota in self.quotas.values():
-            if fleet in quota.fleets:
+            if fleet in quota.fleets and quota.unit_shares is not None:
                 quota.restrain(fleet, vessels, outlook)
         days = outlook.best_days()
         return outlook.profit(days if fleet.days_habit == 1 else np.minimum(days * fleet.days_habit, outlook.limit))
@@ -94,8 +94,6 @@ class Manager:
             owner.trim_days([logs[fleet.index] for fleet in owner.fleets])
         if not self.quotas:
             return
-        for quota in self.quotas.values():
-            quota.allot()
         fixed = [quota for quota in self.quotas.values() if not (quota.racing or quota.spec.traded)]
         self._plan_to(fixed, logs)
         for quota in self.quotas.values():
@@ -103,8 +101,6 @@ class Manager:
                 built = [len(fleet) for fleet in self.fleets]
                 lease(quota, [logs[fleet.index] for fleet in quota.fleets], fixed, admit)
                 if built != [len(fleet) for fleet in self.fleets]:
-                    for other in fixed:
-                        other.allot()
                     self._plan_to(fixed, logs)
                 self._plan_to([quota], logs)
         for log in logs:
@@ -113,6 +109,7 @@ class Manager:
 
     def _plan_to(self, quotas: list[StockQuota], logs: list[Logbook]) -> None:
         for quota in quotas:
+            quota.allot()
             for fleet in quota.fleets:
                 if not quota.spec.traded:
                     fleet.vessels.quota_t[quota.stock] = fleet.vessels.share[quota.stock] * quota.tac_t

@@ -91,7 +91,7 @@ class Owner:
         for stock in self.caught:
             state = states[stock] = self.states[stock].copy()
             size = state[self.patch].size
-            state[self.patch : self.patch + 1].flat = flat[start : start + size]
+            state[self.patch : self.patch + 1].flat[:] = flat[start : start + size]
             start += size
         return states
 

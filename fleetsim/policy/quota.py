@@ -20,9 +20,10 @@ class StockQuota:
         self.stock, self.spec, self.fleets, self.sea = stock, spec, fleets, sea
         self.tac_t = 0.0
         self.racing = spec.allocation == "competitive"
-        self.countries = list(dict.fromkeys(sea.countries))
-        self.country_of_port = np.array([self.countries.index(name) for name in sea.countries], int)
-        self.level, self.names, self.given = "all", [None], None
+        countries = [name or "" for name in sea.countries]
+        self.countries = list(dict.fromkeys(countries))
+        self.country_of_port = np.array([self.countries.index(name) for name in countries], int)
+        self.level, self.names, self.given = "all", [""], None
         if spec.fleet_shares or spec.trading_group == "fleet":
             self.level, self.names, self.given = "fleet", list(fleet_names), spec.fleet_shares
         elif spec.port_shares or spec.trading_group == "port":
@@ -92,14 +93,12 @@ class StockQuota:
         group, group_shares = np.zeros(len(weights), int), np.ones(1)
         if self.level == "port" and self.spec.country_shares:
             group = self.country_of_port
-            group_shares = np.array([self.spec.country_shares.get(name or "", 0.0) for name in self.countries])
+            group_shares = np.array([self.spec.country_shares.get(name, 0.0) for name in self.countries])
         weights = weights + (np.bincount(group, weights) == 0)[group]
         return weights / np.bincount(group, weights)[group] * (group_shares / group_shares.sum())[group]
 
     def unit_tac(self) -> Array:
-        if self.unit_shares is None:
-            self.allot()
-        return self.tac_t * self.unit_shares  # type: ignore[operator]
+        return self.tac_t * np.asarray(self.unit_shares)
 
     def restrain(self, fleet: Fleet, vessels: VesselTable, outlook: Outlook) -> None:
         """Change the outlook of newcomers, or of vessels that weigh a refit, to what this quota would leave them."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from fleetsim.results import style
@@ -18,10 +19,9 @@ def draw_comparison(scenario: Scenario, table: pd.DataFrame, series: pd.DataFram
     points = references_for(scenario, policies[0])
     titles = {"biomass_t": stock_title(scenario), "vessels": "Fleet", "mean_days": "Days at sea"}
     titles |= {"catch_t": "Catch", "rent": "Rent"}
-    handles = []
     for panel, (key, name) in zip(panels, titles.items(), strict=False):
         divisor, unit = unit_of(key, series[key].abs().max(), scenario.currency)
-        handles = []
+        handles: list[Line2D] = []
         for index, (_, rows) in enumerate(series.groupby("policy", sort=False)):
             years = rows.groupby("year")[key].agg(["mean", "min", "max"]) / divisor
             # Policies often settle on the same line; dashes let the one beneath show through.
@@ -42,7 +42,7 @@ def draw_comparison(scenario: Scenario, table: pd.DataFrame, series: pd.DataFram
     divisor, unit = style.scale(table[["npv_min", "npv_max"]].abs().max(axis=None), scenario.currency)
     npv, places = table["npv"] / divisor, np.arange(len(policies))
     ranges = abs(table[["npv_min", "npv_max"]].to_numpy().T / divisor - npv.to_numpy()) if replicates > 1 else None
-    bars.barh(places, npv, xerr=ranges, color=[style.colour(index) for index in places], ecolor="#555555")
+    bars.barh(places, npv, xerr=ranges, color=[style.colour(index) for index in places.tolist()], ecolor="#555555")
     bars.set_yticks(places, labels)
     bars.invert_yaxis()
     bars.axvline(0, color="black", linewidth=0.6)

@@ -98,7 +98,7 @@ def draw_map(result: "Result", title: str) -> Figure | None:
     placed = all(patch.x_km is not None for patch in patches.values())
     figure, panels = style.new_figure(2, 2, title, (11, 9) if placed else (11, 4.5 + 0.4 * min(len(patches), 30)))
     sea = Sea(scenario)
-    weights = sum(sea.shares(stock) for stock in scenario.stocks.values()) / len(scenario.stocks)
+    weights = np.mean([sea.shares(stock) for stock in scenario.stocks.values()], axis=0)
     # Patches differ in size, so both are given for a sea that was everywhere as this patch is.
     density = {name: mean.div(np.where(weights > 0, weights, np.inf), axis=0) for name, mean in means.items()}
     tonnes, unit = style.scale(max(each["biomass_t"].max() for each in density.values()), "t")

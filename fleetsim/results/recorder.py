@@ -20,7 +20,8 @@ total = np.add.reduce
 
 class Recorder:
     def __init__(self, simulation: "Simulation", record_vessels: bool) -> None:
-        self.simulation, scenario = simulation, simulation.scenario
+        # The simulation is not kept: a cycle would hold a finished run's vessels in memory until the next collection.
+        scenario = simulation.scenario
         names = {"fleet": list(scenario.fleets), "gear": list(scenario.gears), "stock": list(scenario.stocks)}
         names |= {"patch": simulation.sea.patches, "reason": REASONS}
         self.tables = {table: Rows(table, names) for table in COLUMNS}
@@ -32,18 +33,18 @@ class Recorder:
         self.full_effort = (
             self.full_effort or sum(float(total(f.kinds.capacity * f.kind_weights)) for f in fleets) or 1.0
         )
-        self._open_year()
+        self._open_year(simulation)
 
-    def _open_year(self) -> None:
-        stocks = len(self.simulation.states)
+    def _open_year(self, simulation: "Simulation") -> None:
+        stocks = len(simulation.states)
         self.landings_t, self._growth_t = [0.0] * stocks, [0.0] * stocks
-        self._opening_states = self.simulation.states
+        self._opening_states = simulation.states
         self._catch_by_patch: list[Values] = [0.0] * stocks
         self._pressure: Values = 0.0
-        self._presence = np.zeros(len(self.simulation.sea.patches))
+        self._presence = np.zeros(len(simulation.sea.patches))
 
-    def note_step(self, step: int, outcomes: list[Outcome], logs: list[Logbook]) -> None:
-        simulation, cells = self.simulation, self.tables["steps"].cells
+    def note_step(self, simulation: "Simulation", step: int, outcomes: list[Outcome], logs: list[Logbook]) -> None:
+        cells = self.tables["steps"].cells
         for index, (stock, outcome) in enumerate(zip(simulation.setting.stocks, outcomes, strict=True)):
             biomass = stock.biomass(simulation.states[index])
             growth, catch = _sum(outcome.growth_t), _sum(outcome.catch_t)
@@ -59,16 +60,15 @@ class Recorder:
                 else:
                     self._presence[log.patch] += np.count_nonzero(log.step_effort)
 
-    def note_year(self, logs: list[Logbook], prices_per_t: list[float]) -> None:
-        simulation = self.simulation
+    def note_year(self, simulation: "Simulation", logs: list[Logbook], prices_per_t: list[float]) -> None:
         setting, quotas, fleets = simulation.setting, simulation.manager.quotas.values(), simulation.fleets
         if not self.policies or setting.policy_name != self.policies[max(self.policies)]:
             self.policies[simulation.year] = setting.policy_name
-        sums = [self._note_fleet(fleet) for fleet in fleets]
+        sums = [self._note_fleet(fleet, simulation.year) for fleet in fleets]
         vessels, active, motorised, entries, exits, days, effort, illegal, revenue, cost, public, jobs, investment = (
             sums[0] if len(sums) == 1 else map(sum, zip(*sums, strict=True))
         )
-        biomass = self._note_stocks(prices_per_t, effort, active)
+        biomass = self._note_stocks(simulation, prices_per_t, effort, active)
         # With no vessel to bear it, the shared cost still falls on the fishery. Enforcement falls on the public.
         cost += (0.0 if fleets[0].total_capacity else setting.shared_cost) + setting.enforcement_cost
         public -= setting.enforcement_cost
@@ -94,12 +94,16 @@ class Recorder:
         )
         if self.vessels is not None:
             self.vessels.note(simulation.year, logs)
-        self._open_year()
+        self._open_year(simulation)
 
-    def _note_fleet(self, fleet: Fleet) -> tuple[float, ...]:
-        vessels, year, flows = fleet.vessels, self.simulation.year, fleet.flows
+    def _note_fleet(self, fleet: Fleet, year: int) -> tuple[float, ...]:
+        vessels, flows = fleet.vessels, fleet.flows
         tonnage, power_kw, skill, days, effort, catch, illegal, revenue, cost, charges, _, lease = vessels.sums()
-        count, active, motorised = vessels.size, np.count_nonzero(vessels.days), np.count_nonzero(vessels.motor)
+        count, active, motorised = (
+            vessels.size,
+            int(np.count_nonzero(vessels.days)),
+            int(np.count_nonzero(vessels.motor)),
+        )
         effort, public, each = effort / self.full_effort, charges - flows["buyback"], 1 / (count or 1)
         self.tables["fleets"].cells.extend(
             (
@@ -122,8 +126,8 @@ class Recorder:
         flows.clear()
         return count, active, motorised, *moves, *sums
 
-    def _note_stocks(self, prices_per_t: list[float], effort: float, active: float) -> float:
-        simulation, patches, biomass = self.simulation, len(self._presence), 0.0
+    def _note_stocks(self, simulation: "Simulation", prices_per_t: list[float], effort: float, active: float) -> float:
+        patches, biomass = len(self._presence), 0.0
         steps, rate = simulation.scenario.steps_per_year, simulation.scenario.discount_rate
         for index, stock in enumerate(simulation.setting.stocks):
             by_patch, quota = simulation.surveys[-1][index], simulation.manager.quotas.get(index)

@@ -58,7 +58,12 @@ class Result:
             "own_rules": [fleet.name for fleet in simulation.fleets if fleet.own_rules is not None],
         }
         tables = {name: rows.copy() for name, rows in recorder.tables.items()}
-        return cls(scenario.model_copy(update=resolved), tables, recorder.vessels and recorder.vessels.parquet(), notes)
+        return cls(
+            scenario.model_copy(update=resolved),
+            tables,
+            recorder.vessels.parquet() if recorder.vessels else None,
+            notes,
+        )
 
     def _table(self, name: str) -> "pd.DataFrame":
         if isinstance(rows := self._tables[name], Rows):

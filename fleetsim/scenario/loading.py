@@ -57,8 +57,8 @@ def load(scenario: Source, overrides: Mapping[str, Any] | None = None) -> Scenar
         raise InputError(f"A scenario is a bundled name, a path or a dictionary, not {type(scenario).__name__}.")
     changed = tuple(path for path, value in overriding.flatten(overrides or {}) if value != {})
     origin = Origin(before.label, before.folder, before.overridden + changed, dict(before.registers))
-    check_format(keys, origin.label)
     overriding.apply(keys, overrides or {}, f"{origin.label}: cannot set")
+    check_format(keys, origin.label)
     loaded = _validate(keys, origin, origin.label)
     for name, policy in loaded.policies.items():
         if policy.changes:

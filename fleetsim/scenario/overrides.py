@@ -42,7 +42,7 @@ def _plain(value: Any) -> Any:
 
 def flatten(overrides: Mapping[str, Any], within: tuple[str, ...] = ()) -> list[tuple[tuple[str, ...], Any]]:
     """Each change as a path and a value. `{"fleets": {"a": {"crew": 3}}}` changes one key, as its dotted form does."""
-    changes = []
+    changes: list[tuple[tuple[str, ...], Any]] = []
     for name, value in overrides.items():
         path = (*within, *((str(name),) if within else split_key(str(name))))
         if not path:
