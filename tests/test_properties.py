@@ -104,7 +104,7 @@ def test_no_rule_is_exceeded(result):
             taken = result.patches.query("year == @year and patch == @patch")["catch_t"].sum()
             assert taken <= vessels["illegal_catch_t"].sum() * (1 + 1e-9)
     for name, fleet in scenario.fleets.items():
-        assert result.vessels.query("fleet == @name")["patch"].isin(fleet.patches or scenario.patches).all()
+        assert result.vessels["patch"][result.vessels["fleet"] == name].isin(fleet.patches or scenario.patches).all()
     if not policy.enforcement:
         assert not result.fishery["illegal_catch_t"].any()
 

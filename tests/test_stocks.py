@@ -97,7 +97,7 @@ def test_cohorts_follow_baranov_and_beverton_holt_with_each_gears_selectivity(st
         assert result.fishery["biomass_t"][year - 1] == approx(spawners)
         for gear, rate in fishing.items():
             catch = weight * numbers * (1 - np.exp(-total)) * rate / total
-            row = result.fleets.query("year == @year and fleet == @gear").iloc[0]
+            row = result.fleets.set_index(["year", "fleet"]).loc[year, gear]
             assert [row["catch_t"], row["revenue"]] == approx([catch.sum(), 2000 * catch @ [0.5, 1, 1]])
         left = numbers * np.exp(-total)
         numbers = np.array([5000 * spawners / (1 + spawners / 400), left[0], left[1] + left[2]])

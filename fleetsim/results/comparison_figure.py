@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from fleetsim.results import style
 from fleetsim.results.panels import draw_references, finish, references_for, stock_title, unit_of
@@ -33,8 +32,12 @@ def draw_comparison(scenario: Scenario, table: pd.DataFrame, series: pd.DataFram
                 )
         draw_references(panel, points, key, divisor)
         style.label(panel, name, "Year", unit)
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         finish(panel)
+        if (key_to_lines := panel.get_legend()) and len(
+            {str(scenario.policies[each].changes) for each in policies}
+        ) > 1:
+            # Another policy may lengthen the season, and so beat this optimum.
+            key_to_lines.set_title(plain(f"On the terms of {policies[0]}"), {"size": 8})
     labels = [plain(policy) for policy in policies]
     figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 8), frameon=False)
 

@@ -55,12 +55,7 @@ def draw_overview(result: "Result", title: str) -> Figure:
     boats = series(fleet, "vessels", "Fleet, with entries and exits", result.fleets, "fleet")
     if (table["active_vessels"] < 0.98 * table["vessels"]).any():
         fleet.plot(years, table["active_vessels"] / boats, "--", color=BLUE, linewidth=1, label="Fishing")
-    for key, sign, colour in (("entries", 1, GREEN), ("exits", -1, RED)):
-        if table[key].any():
-            heights = sign * table[key].to_numpy() / boats
-            fleet.stairs(
-                heights, np.append(years, years.iloc[-1] + 1) - 0.5, fill=True, color=colour, label=key.title()
-            )
+    _draw_turnover(fleet, table)
     series(days, "mean_days", "Days at sea")
     landed = series(catch, "catch_t", "Catch", result.stocks, "stock")
     if table["tac_t"].notna().any() and table["tac_t"].max() < 5 * table["catch_t"].max():
@@ -76,7 +71,6 @@ def draw_overview(result: "Result", title: str) -> Figure:
     for panel in (stock, fleet, days, catch, rent):
         for year in list(result.summary["policies"])[1:]:
             panel.axvline(int(year) - 0.5, color=GREY, linewidth=0.8)
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         finish(panel)
     if table["vessels"].max() < 20:
         fleet.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -96,3 +90,23 @@ def draw_overview(result: "Result", title: str) -> Figure:
     path.margins(0.08)
     legend(path)
     return figure
+
+
+def _draw_turnover(fleet: Axes, table: pd.DataFrame) -> None:
+    """Entries and exits get a strip of their own under the fleet, beside which they would be too small to see."""
+    cell = fleet.get_subplotspec()
+    assert cell is not None
+    above, below = cell.subgridspec(2, 1, height_ratios=(3, 1))
+    fleet.set_subplotspec(above)
+    strip = fleet.figure.add_subplot(below, sharex=fleet)
+    edges = np.append(table["year"], table["year"].iloc[-1] + 1) - 0.5
+    strip.stairs(table["entries"], edges, fill=True, color=GREEN)
+    strip.stairs(-table["exits"], edges, fill=True, color=RED)
+    reach = max(table["entries"].max(), table["exits"].max(), 1)
+    strip.set_ylim(-1.15 * reach, 1.15 * reach)
+    strip.set_yticks([-reach, 0, reach], [f"{reach:,} out", "0", f"{reach:,} in"])
+    strip.axhline(0, color="black", linewidth=0.6)
+    strip.spines[["top", "right"]].set_visible(False)
+    strip.set_xlabel("Year")
+    fleet.set_xlabel("")
+    fleet.tick_params(labelbottom=False)

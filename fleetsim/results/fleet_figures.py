@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from fleetsim.arrays import ratio
 from fleetsim.results import style
 from fleetsim.results.panels import finish, stock_title
 from fleetsim.results.style import plain
 from fleetsim.results.tables import REASONS
 from fleetsim.scenario.schema import Scenario
 from fleetsim.scenario.values import Distribution
+from fleetsim.setting import Setting
 from fleetsim.stocks.sea import Sea
 
 if TYPE_CHECKING:
@@ -43,9 +44,16 @@ def draw_fleet(result: "Result", title: str) -> Figure | None:
     powered = table["motorised_vessels"]
     motor.stackplot(years, powered / boats, (table["vessels"] - powered) / boats, labels=["Motor", "Paddle or sail"])
     style.label(motor, "Vessels by motor", "Year", unit)
+    sized = any(
+        fleet.given("tonnage") or fleet.register_file or fleet.refits and fleet.refits.tonnage for fleet in specs
+    )
     for index, (name, rows) in enumerate(fleets.groupby("fleet", sort=False)):
-        size.plot(years, rows["mean_tonnage"].where(rows["vessels"] > 0), label=plain(name) if index < 8 else None)
-    style.label(size, "Mean size", "Year", "gross tons")
+        size.plot(
+            years,
+            rows["mean_tonnage" if sized else "mean_power_kw"].where(rows["vessels"] > 0),
+            label=plain(name) if index < 8 else None,
+        )
+    style.label(size, "Mean size" if sized else "Mean engine power", "Year", "gross tons" if sized else "kW")
 
     gone, gone_unit = style.scale(table["exits"].max(), "vessels")
     stacked, edges = np.zeros(len(years)), np.append(years, years.iloc[-1] + 1) - 0.5
@@ -78,7 +86,6 @@ def draw_fleet(result: "Result", title: str) -> Figure | None:
     style.label(skill, "Mean skill", "Year", "factor on catch")
     style.label(profit, "Mean profit", "Year", money_unit)
     for panel in panels:
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         panel.set_xlim(edges[0], edges[-1])
         finish(panel)
     return figure
@@ -97,19 +104,18 @@ def draw_map(result: "Result", title: str) -> Figure | None:
     means = {name: by_year.loc[span].groupby("patch", sort=False).mean() for name, span in periods.items()}
     placed = all(patch.x_km is not None for patch in patches.values())
     figure, panels = style.new_figure(2, 2, title, (11, 9) if placed else (11, 4.5 + 0.4 * min(len(patches), 30)))
-    sea = Sea(scenario)
-    weights = np.mean([sea.shares(stock) for stock in scenario.stocks.values()], axis=0)
-    # Patches differ in size, so both are given for a sea that was everywhere as this patch is.
-    density = {name: mean.div(np.where(weights > 0, weights, np.inf), axis=0) for name, mean in means.items()}
-    tonnes, unit = style.scale(max(each["biomass_t"].max() for each in density.values()), "t")
+    stocks = Setting(scenario, None, scenario.start_year, Sea(scenario)).stocks
+    weights = np.mean([stock.shares for stock in stocks], axis=0)
+    unfished = np.sum([stock.biomass(stock.unfished()) for stock in stocks], axis=0)
+    # Patches differ in size, so both are given against what the patch's size would lead one to expect.
     layers = (
-        ("biomass_t", tonnes, f"{stock_title(scenario)} density", f"{unit}, if the whole sea were so", "YlGnBu"),
-        ("effort", 1, "Effort density", "starting fleets, if the whole sea were so", "OrRd"),
+        ("biomass_t", unfished / 100, stock_title(scenario), "% of unfished", "YlGnBu"),
+        ("effort", weights, "Effort", "times the starting fleet's, spread evenly", "OrRd"),
     )
     for row, (key, divisor, name, unit, colours) in enumerate(layers):
-        top = max(each[key].max() for each in density.values()) / divisor or 1
-        for panel, (period, values) in zip(panels[2 * row : 2 * row + 2], density.items(), strict=True):
-            shades = values[key].to_numpy() / divisor
+        density = {period: ratio(mean[key].to_numpy(), divisor) for period, mean in means.items()}
+        top = max(100 * (key == "biomass_t"), *(each.max() for each in density.values())) or 1
+        for panel, (period, shades) in zip(panels[2 * row : 2 * row + 2], density.items(), strict=True):
             if placed:
                 drawn = _draw_sea(panel, scenario, shades, weights, {"cmap": colours, "vmin": 0, "vmax": top})
                 style.label(panel, f"{name}, {period}", "km", "km")
@@ -135,12 +141,13 @@ def _draw_sea(panel: Axes, scenario: Scenario, shades: np.ndarray, weights: np.n
         sizes = 40 + weights / weights.max() * min(900, 12_000 / len(weights))
         x, y = np.array([(patch.x_km, patch.y_km) for patch in patches]).T
         drawn = panel.scatter(x, y, sizes, shades, edgecolors="#555555", linewidths=0.6, **scale)
-        panel.margins(0.16)
+        room = 0.14 * max(np.ptp(x), np.ptp(y), 1)
+        panel.update_datalim([(x.min() - room, y.min() - room), (x.max() + room, y.max() + room)])
         panel.set_aspect("equal", "datalim")
     for name, port in scenario.ports.items():
         panel.plot(port.x_km, port.y_km, "^", color="black", markersize=6, markeredgecolor="white", clip_on=False)
         if len(scenario.ports) <= 12:
             box = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.6}
             where = port.x_km, port.y_km
-            panel.annotate(plain(name), where, (0, -14), textcoords="offset points", ha="center", fontsize=7, bbox=box)
+            panel.annotate(plain(name), where, (0, -24), textcoords="offset points", ha="center", fontsize=7, bbox=box)
     return drawn

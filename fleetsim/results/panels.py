@@ -1,16 +1,22 @@
 """What the panels of a run's and a comparison's figures share."""
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from fleetsim.results import style
 from fleetsim.scenario.nature import Cohorts
 from fleetsim.scenario.schema import Scenario
 
 Points = dict[str, dict[str, float]]
-LABELS = {"msy": "MSY", "optimum": "Optimum", "open_access": "Open access"}
+LABELS = {"msy": "MSY", "optimum": "Discounted optimum", "open_access": "Open access"}
 DASHES = {"msy": (0, (1, 1.5)), "optimum": (0, (5, 2)), "open_access": (0, (5, 1.5, 1, 1.5))}
 REFERENCES = {"biomass_t": ("optimum", "msy", "open_access"), "catch_t": ("msy",), "rent": ("optimum",)}
-UNITS = {"biomass_t": "t", "catch_t": "t a year", "vessels": "vessels", "mean_days": "days a fishing vessel"}
+UNITS = {
+    "biomass_t": "tonnes",
+    "catch_t": "tonnes a year",
+    "vessels": "vessels",
+    "mean_days": "days a vessel that fished",
+}
 
 
 def references_for(scenario: Scenario, policy: str | None) -> Points:
@@ -41,11 +47,12 @@ def legend(panel: Axes) -> None:
 
 
 def finish(panel: Axes) -> None:
-    """Show zero, so that a small wobble looks small, and leave room for the legend."""
+    """For a panel over the years. Show zero, so that a small wobble looks small, and leave room for the legend."""
     low, high = min(panel.dataLim.y0, 0), max(panel.dataLim.y1, 0)
     span, rows = (high - low) or 1, (len(panel.get_legend_handles_labels()[0]) + 1) // 2
     panel.set_ylim(low - 0.04 * span * (low < 0), (high or span * (low == 0)) + span * (0.06 + 0.085 * rows))
     if low < 0:
         panel.axhline(0, color="black", linewidth=0.6)
+    panel.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     panel.yaxis.set_major_formatter(style.thousands())
     legend(panel)
