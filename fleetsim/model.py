@@ -28,7 +28,8 @@ class YearlyCollector(mesa.DataCollector):
         self._simulation = simulation
         self._read: dict[str, list[Any]] = {}
         self.model_reporters = {name: name for name in (*COLUMNS["fishery"].split(), "seed")}
-        self.agent_reporters, self.agenttype_reporters, self._agenttype_records, self.tables = {}, {}, {}, {}
+        for unused in ("agent_reporters", "agenttype_reporters", "_agenttype_records", "tables"):
+            setattr(self, unused, {})
 
     @property
     def model_vars(self) -> dict[str, list[Any]]:  # type: ignore[override]
@@ -57,6 +58,7 @@ class FisheryModel(mesa.Model):
     `vessels` keeps a row for each vessel and year in `result()`.
     """
 
+    running: bool
     _collector: mesa.DataCollector | None = None
 
     def __init__(
@@ -192,5 +194,5 @@ class FisheryModel(mesa.Model):
                     warnings.warn(
                         f"fleets.{name}: {kind.__name__}.{each} is never asked. {hint}", InputWarning, stacklevel=3
                     )
-            rule = self._enrol(fleets[name], kind) if base is Vessel else fleet_rules[name]
+            rule = self._enrol(fleets[name], vessel_types[name]) if base is Vessel else fleet_rules[name]
             fleets[name].own_rules = OwnRules(fleets[name], rule, kind.__name__, decisions, self._names, simulation)

@@ -105,8 +105,8 @@ class Experiment(Table):
             raise fault("sobol.samples", f"must be a power of two, such as {above // 2} or {above}.")
         for name, values in self.grid.items():
             if not isinstance(values, list) or not values:
-                above = " Move it above the line [grid]." if name in Experiment.model_fields else ""
-                raise fault(f"grid.{name}", f"must be a list of values, as [7, 9, 11], not {values!r:.60}.{above}")
+                mend = " Move it above the line [grid]." if name in Experiment.model_fields else ""
+                raise fault(f"grid.{name}", f"must be a list of values, as [7, 9, 11], not {values!r:.60}.{mend}")
             if len({repr(_same(value)) for value in values}) < len(values):
                 raise fault(f"grid.{name}", "has a value twice. Keep one; use replicates for more runs.")
         return self

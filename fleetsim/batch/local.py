@@ -90,7 +90,8 @@ def serve() -> None:
     questions, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-        job, runs = pickle.load(questions), []
+        job = pickle.load(questions)
+        runs: list[Run] = []  # the first answer, an empty one, says that the worker is ready
         while True:
             pickle.dump(work(job, runs), answers)
             answers.flush()

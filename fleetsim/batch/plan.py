@@ -47,8 +47,9 @@ class Plan:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             self.scenario = self._load(scenario, overrides)
+        wanted = experiment.policies or [self.scenario.policy_named(None)]
         try:
-            self.policies = list(dict.fromkeys(map(self.scenario.policy_named, experiment.policies or [None])))
+            self.policies = list(dict.fromkeys(map(self.scenario.policy_named, wanted)))
         except InputError as error:
             raise InputError(f"{self.label}: policies: {error}") from None
         self.shape = count_points(experiment), len(self.policies), self.replicates
@@ -176,6 +177,8 @@ class Plan:
             try:
                 attempt(axis, low + min(high - low, 1) / np.pi)
             except InputError:
+                if low % 1 or high % 1:
+                    raise
                 whole.append(axis)
         return whole
 
