@@ -17,6 +17,7 @@ _EXPORTS = {
     "equilibrium": "fleetsim.analysis.equilibrium",
     "optimise": "fleetsim.analysis.optimise",
     "sensitivity": "fleetsim.analysis.sensitivity",
+    "validate": "fleetsim.validation.validating",
     "fit": "fleetsim.analysis.fit",
     "Result": "fleetsim.results.result",
     "load_result": "fleetsim.results.result",

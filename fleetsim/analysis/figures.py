@@ -64,7 +64,7 @@ def draw_path(
     scenario: Scenario, path: pd.DataFrame, direct: pd.DataFrame | None, optimum: dict[str, Any] | None
 ) -> Figure:
     figure, panels = style.new_figure(2, 2, f"{scenario.name}: the best path", (10, 7.6))
-    path = path.head(30)
+    path = path.head(25)
     shown = [
         ("vessels", "Fleet", "vessels"),
         ("biomass_t", stock_title(scenario), "t"),

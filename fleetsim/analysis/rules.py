@@ -91,7 +91,7 @@ def left_out(original: Scenario, policy: str) -> list[str]:
         if getattr(stock, key, 0)
     ]
     found = {
-        f"The planner keeps these rules of {policy}, as they stand in {year}: {{}}.": kept,
+        f"The planner keeps these rules of {policy}, as they stand when the run ends: {{}}.": kept,
         f"It sets aside these rules of {policy}, which are transfers or limit effort: {{}}.": sorted(given - set(KEPT)),
         "Unequal vessels were averaged, by taking the mean of {}.": drawn,
         "The register of {} was averaged to a mean vessel for each gear, with and without a motor.": [

@@ -90,7 +90,10 @@ def _judge(history: Array, unfished_t: float) -> Course:
         away = np.flatnonzero((abs(history - history[-1]) > STILL * history[-1] + 1e-9).any(1))
         return Course("settles", f"settles, to within 2% after {away.max(initial=-1) + 1} years")
     one_way = (np.diff(late, axis=0) >= 0).all(0) | (np.diff(late, axis=0) <= 0).all(0)
-    if (one_way | (np.ptp(late, axis=0) <= 0.8 * np.ptp(earlier, axis=0))).all():
+    if one_way.all():
         return Course("settles", f"settles, but is still moving after {YEARS * 2 // 3} years")
     ranges = f"between {low[0]:,.0f} and {high[0]:,.0f} vessels, and {low[1]:,.0f} and {high[1]:,.0f} t of stock"
-    return Course("swings", f"swings wildly {ranges}") if spread.max() > WILD else Course("cycles", f"cycles {ranges}")
+    if spread.max() > WILD:
+        return Course("swings", f"swings wildly {ranges}")
+    fading = (np.ptp(late, axis=0) <= 0.9 * np.ptp(earlier, axis=0)).all()
+    return Course("cycles", f"cycles {ranges}{', and takes centuries to die down' * bool(fading)}")

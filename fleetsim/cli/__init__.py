@@ -15,6 +15,7 @@ from fleetsim.cli.optimise import optimise
 from fleetsim.cli.register import register
 from fleetsim.cli.run import list_fisheries, run
 from fleetsim.cli.sensitivity import sensitivity
+from fleetsim.cli.validate import validate
 from fleetsim.cli.view import view
 from fleetsim.errors import InputError, InputWarning, RunError
 
@@ -38,6 +39,7 @@ app.command("compare")(compare)
 app.command("equilibrium")(equilibrium)
 app.command("optimise")(optimise)
 app.command("sensitivity")(sensitivity)
+app.command("validate")(validate)
 app.command("batch")(batch)
 app.command("view")(view)
 

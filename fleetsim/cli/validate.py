@@ -1,0 +1,40 @@
+"""`fleetsim validate`."""
+
+from typing import Annotated
+
+import typer
+
+from fleetsim.cli import common
+from fleetsim.cli.common import print_table, say
+
+
+def validate(
+    paper: Annotated[
+        list[str] | None,
+        typer.Option(help="tanzania, kenya, hilsa, nile-perch or ghana. May be repeated. All if left out."),
+    ] = None,
+    out: common.Out = None,
+) -> None:
+    """Check the agents and the planner against five published models, and write a report."""
+    from fleetsim import files
+    from fleetsim.validation import validating
+
+    folder = out or files.free_folder("validation")
+    files.check_folder(folder, "validation")
+    with common.progress_bar("Checks") as progress:
+        validation = validating.validate(paper, progress=progress)
+    validation.save(folder)
+
+    checks, statuses = validation.checks, ("matches", "differs", "fails")
+    rows = [
+        [str(name), *(str(list(own["status"]).count(status)) for status in statuses)]
+        for name, own in checks.groupby("paper", sort=False)
+    ]
+    print_table([["Paper", *statuses], *rows])
+    for row in checks[checks["status"] == "fails"].to_dict("records"):
+        target = row["recomputed"] if row["recomputed"] == row["recomputed"] else row["published"]
+        values = f"{row['computed']:.7g} against {target:.7g}, tolerance {row['tolerance']:.2g}"
+        say(f"FAILS {row['paper']}, {row['check']} ({row['ran']}): {values if target == target else row['note']}")
+    say("\nA check differs where a paper is at odds with itself. Its note says how.")
+    say(f"Open {folder / 'report.html'} in a browser. The checks are in {folder / 'checks.csv'}")
+    raise typer.Exit(0 if validation.passed else 1)

@@ -1,0 +1,1 @@
+"""Checks of the agents and the planner against five published models, one module a paper."""
