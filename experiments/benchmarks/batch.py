@@ -18,12 +18,12 @@ replicates = int(sys.argv[1]) // (2 * len(prices))
 BARE = """
 for price in prices:
     scenario = fleetsim.load("tanzania-prawn", noise | {"stocks.prawn.price_per_kg": price})
-    for policy in ("open-access", "itq"):
+    for policy in ("open-access", "tax"):
         for seed in range(replicates):
             fleetsim.run(scenario, policy, seed)
 """
 BATCH = """
-keys = {"format": 1, "scenario": "tanzania-prawn", "policies": ["open-access", "itq"], "replicates": replicates}
+keys = {"format": 1, "scenario": "tanzania-prawn", "policies": ["open-access", "tax"], "replicates": replicates}
 batch = fleetsim.run_batch(keys | {"set": noise, "grid": {"stocks.prawn.price_per_kg": prices}}, jobs=int(sys.argv[2]))
 assert (batch.runs["status"] == "ok").sum() == int(sys.argv[1])
 """

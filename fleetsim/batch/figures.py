@@ -116,7 +116,8 @@ class Drawing(Canvas):
                     else:
                         some = np.random.default_rng(0).permutation(len(points))[:MOST_DOTS]
                         panel.plot(design.drawn[axis][points[some]], values.iloc[some], ".", ms=4, alpha=0.5, **style)
-                        panel.xaxis.set_major_locator(MaxNLocator(5))
+                        panel.locator_params("x", nbins=4)
+                        panel.xaxis.set_major_formatter(lambda value, _: short(value))
                 panel.yaxis.set_major_formatter(thousands())
                 label(panel, title, wrap(axis, 45), unit)
         self.legend(figure, panels[0, 0])
@@ -140,6 +141,9 @@ class Drawing(Canvas):
             name_ticks(panel.xaxis, values)
         elif x.min() > 0 and x.max() >= 100 * x.min():
             panel.set_xscale("log")
+        else:
+            panel.locator_params("x", nbins=5)
+            panel.xaxis.set_major_formatter(lambda value, _: short(value))
 
     def heat_maps(self) -> Figure:
         plan, design, (down, across) = self.plan, self.plan.design, self.axes
