@@ -56,14 +56,17 @@ def test_a_cluster_gives_the_tables_of_one_job_even_if_it_loses_a_worker(cluster
     assert reports[0] < RUNS / 2 and workers[0].poll() is not None
     assert_as_undisturbed(tmp_path / "robbed")
 
-    # Workers need no shared disk: the scenario and its register are gone before they start.
+    # Workers need no shared disk: the registers are gone before they start.
     keys = fleetsim.load("tanzania-prawn").to_dict()
     for key in ("vessels", "tonnage", "power_kw"):
         del keys["fleets"]["trawlers"][key]
     keys["fleets"]["trawlers"]["register"] = write(tmp_path, "tonnage,power_kw\n100,300\n120,350\n", "boats.csv").name
-    plan = Plan({"format": 1, "scenario": keys, "years": 1})
-    (tmp_path / "boats.csv").unlink()
-    assert carry_out(plan, tmp_path / "listed", 1, cluster.address, False, None).runs["vessels"].tolist() == [2]
+    write(tmp_path, "tonnage,power_kw\n100,300\n", "boat.csv")
+    grid = {"fleets.trawlers.register": ["boats.csv", "boat.csv"]}
+    plan = Plan({"format": 1, "scenario": keys, "years": 1, "grid": grid})
+    for name in ("boats.csv", "boat.csv"):
+        (tmp_path / name).unlink()
+    assert carry_out(plan, tmp_path / "listed", 1, cluster.address, False, None).runs["vessels"].tolist() == [2, 1]
 
 
 def test_a_batch_waits_for_workers_and_outlives_its_scheduler(cluster, tmp_path, monkeypatch):

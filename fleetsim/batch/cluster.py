@@ -28,10 +28,7 @@ class ClusterRunner(Runner):
         self.log.setLevel(logging.CRITICAL)
         try:
             self.client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-        except (ValueError, TypeError):
-            self.log.setLevel(self.log_level)
-            raise InputError(f"'{address}' is not a scheduler's address. Write it as tcp://HOST:8786.") from None
-        except (OSError, RuntimeError, AssertionError):
+        except (OSError, RuntimeError, AssertionError, ValueError, TypeError):
             self.log.setLevel(self.log_level)
             raise RunError(
                 f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and use its address."

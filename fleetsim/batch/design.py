@@ -1,11 +1,12 @@
 """The points of a design: the values that the varied keys take in each."""
 
+import json
 import math
+import re
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-import tomlkit
 
 from fleetsim.arrays import Array
 from fleetsim.batch.experiment import Experiment, is_number
@@ -35,14 +36,15 @@ def follow(experiment: Experiment, axis: str, value: Any, level: int = 0) -> dic
 def as_text(value: Any) -> str:
     """A value as `--set` takes it."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{tomlkit.key(k).as_string()} = {_as_toml(v)}" for k, v in value.items()) + " }"
+        names = [name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _as_toml(name) for name in value]
+        return "{ " + ", ".join(map("{} = {}".format, names, map(_as_toml, value.values()))) + " }"
     if isinstance(value, list):
         return f"[{', '.join(map(_as_toml, value))}]"
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _as_toml(value: Any) -> str:
-    return tomlkit.string(value).as_string() if isinstance(value, str) else as_text(value)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else as_text(value)
 
 
 class Design:

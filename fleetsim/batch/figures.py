@@ -119,7 +119,7 @@ class Drawing(Canvas):
                         panel.locator_params("x", nbins=4)
                         panel.xaxis.set_major_formatter(lambda value, _: short(value))
                 panel.yaxis.set_major_formatter(thousands())
-                label(panel, title, wrap(axis, 45), unit)
+                label(panel, title, wrap(axis, 45), wrap(unit, 24))
         self.legend(figure, panels[0, 0])
         return figure
 

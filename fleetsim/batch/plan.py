@@ -4,7 +4,8 @@ import hashlib
 import itertools
 import json
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,7 @@ class Plan:
         experiment = self.experiment
         self.replicates = experiment.replicates
         self._refuse_past(count_points(experiment), MOST_POINTS, "points")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with _keeping_notes() as notes:
             self.scenario = self._load(scenario, overrides)
         wanted = experiment.policies or [self.scenario.policy_named(None)]
         try:
@@ -58,12 +58,10 @@ class Plan:
         self.seed = check_seed(experiment.seed, self.scenario)
         self.stored = output_names(self.scenario)
         self.outputs = self._choose_outputs()
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
+        with _keeping_notes() as later_notes:
             self.design = Design(experiment, self.seed, self._check_ranges())
             idle = self._check_points()
-        # Notes on registers are passed on. A key is idle only if it is so at every point.
-        notes = [str(each.message) for each in caught if " has no effect: " not in str(each.message)]
-        for note in dict.fromkeys(notes + [f"{self.label}: {each}" for each in idle]):
+        for note in notes + later_notes + [f"{self.label}: {each}" for each in dict.fromkeys(idle)]:
             warnings.warn(note, InputWarning, stacklevel=3)
 
     @property
@@ -191,12 +189,23 @@ class Plan:
         early = sum((levels > 0 for levels in design.levels.values()), np.zeros(design.size)) <= 1
         for point in np.argsort(~early, kind="stable").tolist():
             scenario = self._at(design.values(point), design.changes(point))
+            self.scenario.origin.registers |= scenario.origin.registers  # a varied one must travel to workers too
             self.total_years += scenario.years * len(self.policies) * self.replicates
             if idle is None or idle:
                 here = idle_keys(scenario) + idle_in_runs(scenario, self.policies)
                 idle = [each for each in idle or here if each in here]
         self._refuse_past(self.total_years, MOST_YEARS, "years over all its runs")
         return idle or []
+
+
+@contextmanager
+def _keeping_notes() -> Iterator[list[str]]:
+    """Keep the notes on registers, but not the warnings of idle keys: a key is idle only if it is so at every point."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        warnings.filterwarnings("ignore", ".* has no effect: ", InputWarning)
+        yield notes
+    notes += dict.fromkeys(str(each.message) for each in caught or () if each.category is InputWarning)
 
 
 def _refuse_clashes(varied: list[tuple[str, ...]], fixed: Mapping[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """A batch, from start to end."""
 
 import numbers
+import re
 import time
 import warnings
 from collections.abc import Callable, Mapping
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from fleetsim.batch.report import Batch
 
 MOST_JOBS = 512
+ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})")
 Progress = Callable[[int, int], None]
 
 
@@ -52,7 +54,8 @@ def run_batch(
 
 
 def check_jobs(jobs: Any, scheduler: str | None) -> int:
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+    address = ADDRESS.fullmatch(str(scheduler).strip())
+    if scheduler is not None and not (address and 0 < int(address["port"]) < 2**16):
         raise InputError(f"{scheduler!r} is not a scheduler's address. Write it as tcp://HOST:8786.")
     if jobs is None:
         return count_cores()
