@@ -62,7 +62,8 @@ def best_tax(planner: Planner, point: Point) -> Tax:
 def best_tac(planner: Planner, point: Point) -> Tac:
     """Transferable quota at the point's share of biomass, and whether its catch would serve as a fixed TAC.
 
-    Only one stock's quota can be traded, so that of the largest catch is, and the others are individual.
+    Only one stock's quota can be traded, so that of the largest catch is. The others are individual, or a race where
+    the fleet must grow, since a newcomer can get no individual share.
     """
     fishery, catch_t, biomass_t = planner.fishery, point.catch_t.sum(1), point.biomass_t.sum(1)
     caught = (biomass_t > 1e-3 * planner.full.biomass_t.sum(1)) & (catch_t > 0)
@@ -72,10 +73,9 @@ def best_tac(planner: Planner, point: Point) -> Tac:
         found = {}
         for stock in np.flatnonzero(caught):
             traded = stock == (catch_t * caught).argmax()
-            quota: Keys = {
-                key: float(f"{amounts[stock]:.5g}"),
-                "allocation": "transferable" if traded else "individual",
-            }
+            fishing = fishery.reach[:, stock].any(1)
+            other = "individual" if (point.vessels - fishery.starting) @ fishing <= 0 else "competitive"
+            quota: Keys = {key: float(f"{amounts[stock]:.5g}"), "allocation": "transferable" if traded else other}
             by_fleet = fishery.by_fleet(point.catch_t[stock]) / catch_t[stock]
             if np.count_nonzero(by_fleet) > 1 and len(planner.rivals) > 1:
                 # Trade between fleets on different grounds would move the catch to where it is cheapest today.
@@ -90,7 +90,7 @@ def best_tac(planner: Planner, point: Point) -> Tac:
     # A fixed TAC has no feedback, so it must also stand a start that is a tenth poorer than the scenario says.
     fixed = all(_reaches(point, caught, start * fishery.opening, catch_t, 0 * shares) for start in (1, 0.9))
     follows = _reaches(point, caught, fishery.opening, 0 * catch_t, shares)
-    return Tac(quotas("tac_share_of_biomass", shares), follows, quotas("tac_t", catch_t), fixed)
+    return Tac(quotas("tac_share_of_biomass", shares), follows, quotas("tac_t", catch_t), follows and fixed)
 
 
 def _reaches(point: Point, caught: Array, state: Array, tonnes: Array, shares: Array) -> bool:

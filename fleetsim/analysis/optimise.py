@@ -30,6 +30,7 @@ POLICIES = {
     "tac": "best-tac",
     "fixed_tac": "best-fixed-tac",
 }
+FEW_VESSELS = 50
 PULSES = (
     "The best path fishes in pulses. They pay because vessels come and go at no cost, and because the catch rate does "
     "not fall within a step, so do not take the gain as real. Raise steps_per_year, or limit the change in a year."
@@ -176,17 +177,29 @@ def _advise(planner: Planner, optimum: Point, answers: dict[str, tuple[advice.Ke
     """Add the tax and each TAC that works to the answers, and say what is wrong with any."""
     notes, fishery = [], planner.fishery
     tax, tac = advice.best_tax(planner, optimum), advice.best_tac(planner, optimum)
-    answers["tax"] = tax.rules, "The landing tax at which free entry stops at the optimum"
-    if (course := settling.course(fishery, tax.rates)) is not None:
-        notes.append(f"At the scenario's pace of entry, the fishery under the tax {course.words}.")
-    if any(isinstance(fleet.entry_exit, Fixed) for fleet in fishery.scenario.fleets.values()):
-        notes.append("The tax works through entry and exit, so it will not bring a fixed fleet to the optimum.")
+    course = settling.course(fishery, tax.rates)
+    if not optimum.costs()[optimum.vessels > 0].all():
+        notes.append("No tax is advised: a vessel costs nothing to keep, so only a tax of all its takings stops entry.")
+    elif course is not None and course.kind == "collapses":
+        notes.append(
+            "No tax is advised: under the one that holds the optimum, today's fleet still wipes the stock out."
+        )
+    else:
+        answers["tax"] = tax.rules, "The landing tax at which free entry stops at the optimum"
+        if course is not None:
+            notes.append(f"At the scenario's pace of entry, the fishery under the tax {course.words}.")
+        if any(isinstance(fleet.entry_exit, Fixed) for fleet in fishery.scenario.fleets.values()):
+            notes.append("The tax works through entry and exit, so it will not bring a fixed fleet to the optimum.")
+    if len(tac.rules["quotas"]) > 1:
+        notes.append("Only one stock's quota can be traded, so the TACs may yield less rent than the optimum.")
+    if optimum.vessels.sum() < FEW_VESSELS:
+        notes.append("The planner's vessels are fractional and the agents are whole, so a run comes only near to this.")
     if tac.reaches:
-        answers["tac"] = tac.rules, "Transferable quota, at the optimum's share of the stock"
+        answers["tac"] = tac.rules, "Quota, at the optimum's share of the stock"
     else:
         notes.append("No TAC is advised as a share of the stock: it would not settle at the optimum.")
     if tac.fixed_reaches:
-        answers["fixed_tac"] = tac.fixed_rules, "Transferable quota, fixed at the optimum's catch"
+        answers["fixed_tac"] = tac.fixed_rules, "Quota, fixed at the optimum's catch"
     else:
         notes.append(
             f"Do not fix the TAC at the optimal catch of {optimum.catch_t.sum():,.0f} t. From today's stock, or one "

@@ -89,7 +89,7 @@ def best_path(
     if min_catch_t:
         limits.append({"type": "ineq", "fun": lambda x: outcome(x)[1:], "jac": lambda x: outcome(x, True)[1:]})
 
-    found = []
+    found, iterations = [], 100 if coarse else 300
     for speed in [pace] if coarse else [pace, np.minimum(pace, abs(end - start) / 8)]:
         moved = np.minimum(np.outer(knots + 1.0, speed), abs(end - start))
         guess = np.clip((start + np.sign(end - start) * moved).ravel() / size, low, high)
@@ -100,12 +100,13 @@ def best_path(
             bounds=list(zip(low, high, strict=True)),
             constraints=limits,
             method="SLSQP" if limits else "L-BFGS-B",
-            options={"maxiter": 100 if coarse else 300}
+            options={"maxiter": iterations}
             | ({"ftol": 1e-6} if limits else {"ftol": 1e-9, "gtol": 1e-4, "maxcor": 30}),
         )
         x = np.clip(fit.x, low, high)
         within = all(limit["fun"](x).min() > -1e-4 for limit in limits)  # type: ignore[operator]
-        message = fit.message if within else "no path was found that keeps to the limits"
+        why = "it ran out of iterations" if fit.nit >= iterations else "it found no way to improve, short of a maximum"
+        message = why if within else "no path was found that keeps to the limits"
         vessels = fleets(x[None])[:, 0]
         path = BestPath(
             vessels * (vessels > 1e-7 * unit.min()), -outcome(x)[0] * money, within and fit.success, message, coarse

@@ -63,7 +63,8 @@ class Point:
         return {name: float(value) + 0.0 for name, value in totals.items()}
 
 
-Gain = Callable[[Point, Slopes], Array]  # for each metier, what one more vessel is worth, on a scale of about 1
+# What one more unit of each metier's effort gains, and a typical size of that gain.
+Gain = Callable[[Point, Slopes], tuple[Array, Array]]
 
 
 class Planner:
@@ -101,8 +102,9 @@ class Planner:
 
     @cached_property
     def msy(self) -> Point | None:
-        def gain(point: Point, slopes: Slopes) -> Array:
-            return ratio(slopes.marginal_value(0)[CATCH], self._first_t * self._thinning(point.state[None])[0]) - 1e-9
+        def gain(point: Point, slopes: Slopes) -> tuple[Array, Array]:
+            typical = self._first_t * self._thinning(point.state[None])[0]
+            return slopes.marginal_value(0)[CATCH] - 1e-9 * typical, typical  # a level catch counts as a peak
 
         return self._solve("MSY", gain, self.rivals, self.starting_mix, lambda point: point.catch_t.sum())
 
@@ -161,8 +163,8 @@ class Planner:
         return Slopes(self._years(False, point.fishery), point.state, point.vessels, self.scale, self.unit).stable()
 
     def _golden_rule(self, name: str, rate: float) -> Point | None:
-        def gain(point: Point, slopes: Slopes) -> Array:
-            return slopes.marginal_value(rate)[RENT] / (self._money * self._thinning(point.state[None])[0])
+        def gain(point: Point, slopes: Slopes) -> tuple[Array, Array]:
+            return slopes.marginal_value(rate)[RENT], self._money * self._thinning(point.state[None])[0]
 
         mix = self.starting_mix
         if len(self.equals) > 1:
@@ -172,28 +174,22 @@ class Planner:
         return self._solve(name, gain, self.equals, mix, lambda point: point.net_rent)
 
     def _zero_profit(self) -> Point | None:
-        def gain(point: Point, _: Slopes) -> Array:
-            takings, costs = point.year.takings[0], point.costs()
-            return ratio(takings - costs, point.year.revenue[0] + costs, -1.0)
+        def gain(point: Point, _: Slopes) -> tuple[Array, Array]:
+            year, costs, vessels = point.year, point.costs(), self._thinning(point.state[None])[0]
+            return (year.takings[0] - costs) * vessels, (year.revenue[0] + costs) * vessels
 
         # A shared cost makes a small fleet lose money too, so the search starts from the best one.
-        start = 0.0 if self.mey is None else (self.mey.vessels / self._thinning(self.mey.state[None])[0]).sum()
-        mix = self.best_mix if self.mey is None else self.mey.vessels / self._thinning(self.mey.state[None])[0]
-        return self._solve("open access", gain, self.equals, mix, None, start)
+        if self.mey is None or not self.mey.vessels.any():
+            return self._solve("open access", gain, self.equals, self.starting_mix, None)
+        effort = self.mey.vessels / self._thinning(self.mey.state[None])[0]
+        return self._solve("open access", gain, self.equals, effort, None, effort.sum())
 
     def _solve(
         self, name: str, gain: Gain, groups: Array, mix: Array, worth: Callable[[Point], float] | None, low: float = 0.0
     ) -> Point | None:
         """First with all fleets in one proportion, and then, from there, with each group set apart."""
         mix = mix / mix.sum()
-
-        def along(size: float) -> float:
-            found = self._steady(size * mix)
-            if found is None or self._gone(found[0], mix):
-                return -1.0
-            return float(gain(*found) @ (mix / self.unit) / (mix / self.unit).sum())
-
-        sizes = self._crossings(along, low, 1 / float((mix / self.unit).sum()), worth is not None and self._several)
+        sizes = self._crossings(gain, 0 * mix, mix, low, worth is not None and self._several)
         held = [(size * mix, self._steady(size * mix)) for size in sizes]
         alive = [(effort, found[0]) for effort, found in held if found and not self._gone(found[0], mix, 10 * GONE)]
         if not alive:
@@ -201,22 +197,35 @@ class Planner:
         effort, point = max(alive, key=lambda each: worth(each[1])) if worth else alive[0]
         if len(groups) == 1:
             return point
+        for group in groups if worth and len(self.rivals) > 1 else ():
+            # One round of each group alone, or the joint search may leap from its nearest peak to a lower one.
+            others = effort * (group == 0)
+            effort = next((others + size * group for size in self._crossings(gain, others, group)), effort)
         apart = self._set_apart(gain, groups, effort)
         if apart is None:
             self.unsettled.append(name)
         return apart or point
 
-    def _crossings(self, gain: Callable[[float], float], low: float, unit: float, every: bool) -> list[float]:
-        """Where the gain falls through zero. In a mixed fishery it may rise again once a weak stock is lost."""
-        before = gain(low)
+    def _crossings(self, gain: Gain, others: Array, mix: Array, low: float = 0.0, every: bool = False) -> list[float]:
+        """The efforts of a mix at which its gain falls through zero. It may rise again once a weak stock is lost."""
+
+        def along(size: float) -> float:
+            found = self._steady(others + size * mix)
+            if found is None or self._gone(found[0], mix):
+                return -1.0
+            gained, typical = gain(*found)
+            return float(ratio(gained @ mix, typical @ mix, -1.0))
+
+        unit = 1 / float((mix / self.unit).sum())
+        before = along(low)
         if before <= 0:
             return [low]
         found = []
         for high in unit * 2.0 ** (np.arange(-6, 12.1, 0.25) if every else np.arange(13)):
             if high > low:
-                now = gain(high)
+                now = along(high)
                 if before > 0 >= now:
-                    found.append(brentq(gain, low, high, xtol=1e-12 * unit, rtol=1e-8))
+                    found.append(brentq(along, low, high, xtol=1e-12 * unit, rtol=1e-8))
                 if found and (now == -1 or not every or high > 64 * found[-1]):
                     break
                 low, before = high, now
@@ -228,7 +237,8 @@ class Planner:
 
         def misfit(sizes: Array) -> Array:
             found = self._steady(np.maximum(sizes, 0) * unit @ groups)
-            loss = np.ones(len(sizes)) if found is None else -10 * (groups @ gain(*found))
+            gained, typical = np.zeros((2, len(sizes))) if found is None else np.array(gain(*found)) @ groups.T
+            loss = -10 * ratio(gained, typical, -1.0)
             return sizes + loss - np.hypot(sizes, loss)  # Fischer and Burmeister's function: zero in just those cases
 
         start = (groups > 0) @ effort / unit

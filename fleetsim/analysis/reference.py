@@ -14,18 +14,18 @@ MOST_EFFORT = 150  # in units of about 5 ms
 
 def reference_points(scenario: Scenario, policy: str | None = None) -> dict[str, dict[str, float]]:
     """Whichever of `msy`, `mey`, `optimum` and `open_access` exist, are quick to find, and would not mislead."""
-    from fleetsim.analysis.points import Planner
-
     policy = scenario.policy_named(policy)
     if not _comparable(scenario, policy):
         return {}
+    from fleetsim.analysis.points import Planner  # SciPy is slow to import
+
     try:
         with np.errstate(all="ignore"):
             planner = Planner(fishery := Fishery(scenario, policy))
             metiers, steps = fishery.metiers, scenario.steps_per_year
             spread = not fishery.merged and any(len(metier.grounds) > 1 for metier in metiers)
             searches = len(planner.equals) ** 1.5 + 2 * (len(scenario.stocks) > 1)
-            if spread or searches * (8 + steps) * (1 + len(fishery.unfished) / 20) > MOST_EFFORT:
+            if spread or planner.crowded or searches * (8 + steps) * (1 + len(fishery.unfished) / 20) > MOST_EFFORT:
                 return {}
             points = {"msy": planner.msy}
             if planner.profitable:

@@ -17,6 +17,7 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 1150px; margin: 2em aut
 img { max-width: 100%; display: block; margin: 1em 0 }
 table { border-collapse: collapse; margin: 1em 0 }
 th, td { padding: 3px 9px; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top }
+th { position: sticky; top: 0; background: #fff }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
 .note { color: #555; font-size: 13px; width: 34% }
 .differs { background: #fff3d6 } .fails { background: #ffd9d4; font-weight: bold }
@@ -76,8 +77,8 @@ def _image(chart: Chart) -> str:
         style.label(panel, shown.title, shown.x_label, "")
         panel.yaxis.set_major_formatter(style.thousands())
         panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        for index, (label, (x, y)) in enumerate(shown.lines.items()):
-            [entries[label]] = panel.plot(x, y, color=style.colour(index))
+        for label, (x, y) in shown.lines.items():
+            [entries[label]] = panel.plot(x, y, color=style.colour(list(chart.panels[0].lines).index(label)))
         for label, (x, y) in shown.points.items():
             # Points that share a line's name take its colour, and need no entry of their own.
             colour = entries[label].get_color() if label in shown.lines else style.BLACK

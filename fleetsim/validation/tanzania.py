@@ -87,7 +87,11 @@ def appendices() -> Findings:
             0.5 + sampling * printed["revenue_kusd"].iloc[0],
             f"The paper's total leaves out 2006, and covers {len(printed)} rows. {note}".strip(),
         )
-        shown = {"vessels": "Vessels", "biomass_t": "Stock, t", "profit_kusd": "Profit, thousand US$"}
+        shown = {
+            "vessels": "Vessels (printed to the nearest one)",
+            "biomass_t": "Stock, t",
+            "profit_kusd": "Profit, thousand US$",
+        }
         panels = [
             Panel(title, "Year", {"Agents": (printed.index, ours[key])}, {name: (printed.index, printed[key])})
             for key, title in shown.items()
