@@ -18,6 +18,7 @@ _EXPORTS = {
     "optimise": "fleetsim.analysis.optimise",
     "sensitivity": "fleetsim.analysis.sensitivity",
     "validate": "fleetsim.validation.validating",
+    "calibrate": "fleetsim.analysis.calibrating",
     "fit": "fleetsim.analysis.fit",
     "Result": "fleetsim.results.result",
     "load_result": "fleetsim.results.result",

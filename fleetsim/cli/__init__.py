@@ -8,9 +8,11 @@ from typing import Any
 import typer
 
 from fleetsim.cli.batch import batch
+from fleetsim.cli.calibrate import calibrate
 from fleetsim.cli.compare import compare
 from fleetsim.cli.equilibrium import equilibrium
 from fleetsim.cli.fit import fit
+from fleetsim.cli.new import new
 from fleetsim.cli.optimise import optimise
 from fleetsim.cli.register import register
 from fleetsim.cli.run import list_fisheries, run
@@ -44,6 +46,8 @@ app.command("batch")(batch)
 app.command("view")(view)
 
 
+app.command("new")(new)
+app.command("calibrate")(calibrate)
 app.command("fit")(fit)
 app.command("register")(register)
 

@@ -1,11 +1,14 @@
 """`fleetsim list` and `fleetsim run`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from fleetsim.cli import common
 from fleetsim.cli.common import number, print_table, say
+from fleetsim.cli.table_options import Columns, Decimal, Encoding, Sheet, named_columns
+from fleetsim.errors import InputError
 
 
 def list_fisheries() -> None:
@@ -30,6 +33,14 @@ def run(
     vessels: Annotated[bool, typer.Option("--vessels", help="Also save a row for each vessel and year.")] = False,
     no_plot: common.NoPlot = False,
     out: common.Out = None,
+    observed: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A yearly series to draw over the run. The next five read it.")
+    ] = None,
+    column: Columns = None,
+    catch_unit: Annotated[str | None, typer.Option(metavar="t|kg|kt|lb", help="The unit of the catch.")] = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
 ) -> None:
     """Simulate a fishery under one policy, and save its tables and figures."""
     from fleetsim import files, running
@@ -37,8 +48,20 @@ def run(
     loaded = common.load_scenario(scenario, settings, years)
     folder = out or files.free_folder(common.short_name(loaded), loaded.policy_named(policy))
     files.check_folder(folder, "run")
+    reading: dict[str, Any] = {"catch_unit": catch_unit and catch_unit.lower(), "columns": named_columns(column)}
+    reading |= {"decimal": decimal, "sheet": sheet, "encoding": encoding}
+    if observed:
+        from fleetsim.results.observed import check_overlap
+        from fleetsim.scenario.series import read_series
+
+        series = read_series(observed, for_fit=False, **reading)
+        check_overlap(series, loaded)  # before a run that may be long
+    elif any(reading.values()):
+        raise InputError("--column, --catch-unit, --decimal, --sheet and --encoding need --observed with a file.")
     with common.progress_bar("Years") as progress:
         result = running.run(loaded, policy, seed, vessels=vessels, progress=progress)
+    if observed:
+        result = result._against(series, observed)
     result.save(folder, plot=not no_plot)
 
     summary, money = result.summary, loaded.currency
@@ -61,4 +84,20 @@ def run(
     print_table([("", f"In {first}", "Long run"), *rows])
     say(f"\nThe long run is the mean of {first + loaded.years // 2} to {last}.")
     say(f"Present value of rent at {100 * loaded.discount_rate:.4g}%: {number(result.npv)} {money}")
+    if observed:
+        _say_errors(summary["observed"])
     say(f"Saved in {folder}")
+
+
+def _say_errors(observed: dict[str, Any]) -> None:
+    from fleetsim.cli.equilibrium import say_notes
+
+    rows = [("Observed", "Against", "Years", "RMSE", "RMSE, %", "Run less observed")]
+    for error in observed["errors"].values():
+        share = "-" if error["relative_rmse"] is None else f"{100 * error['relative_rmse']:,.1f}"
+        bias = "scaled" if error["scale"] else number(error["bias"])
+        rows.append((error["header"], error["against"], str(error["years"]), number(error["rmse"]), share, bias))
+    say(f"\nThe run against {observed['file']}:")
+    print_table(rows, 2)
+    say_notes(["RMSE is the root mean square error, in the run's units and against the mean observed size."])
+    say_notes(observed["notes"])

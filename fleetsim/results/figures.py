@@ -1,6 +1,6 @@
 """A run's figures."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fleetsim.results import style
 from fleetsim.results.fleet_figures import draw_fleet, draw_map
+from fleetsim.results.observed import AGAINST, with_profit_per_vessel
 from fleetsim.results.panels import LABELS, draw_references, finish, legend, references_for, stock_title, unit_of
 from fleetsim.results.style import BLUE, GREEN, GREY, RED, plain
 
@@ -34,7 +35,12 @@ def draw_all(result: "Result") -> dict[str, Figure]:
 def draw_overview(result: "Result", title: str) -> Figure:
     table, scenario = result.fishery, result.scenario
     points = references_for(scenario, list(result.summary["policies"].values())[-1])
-    figure, (stock, fleet, days, catch, rent, path) = style.new_figure(2, 3, title, (13.5, 7.6))
+    errors = result.summary.get("observed", {}).get("errors", {})
+    apart = [quantity for quantity in ("effort", "profit", "profit_per_vessel") if quantity in errors]
+    if "profit" in apart and not table["public_revenue"].any():
+        apart.remove("profit")  # it is then the rent
+    figure, panels = style.new_figure(2 + bool(apart), 3, title, (13.5, 11 if apart else 7.6))
+    stock, fleet, days, catch, rent, path, *spare = panels
     years, dots = table["year"], "o" if len(table) == 1 else ""
 
     def series(panel: Axes, key: str, name: str, parts: pd.DataFrame | None = None, by: str = "") -> float:
@@ -68,7 +74,14 @@ def draw_overview(result: "Result", title: str) -> Figure:
 
     for panel, key, divisor in ((stock, "biomass_t", tonnes), (catch, "catch_t", landed), (rent, "rent", money)):
         draw_references(panel, points, key, divisor)
-    for panel in (stock, fleet, days, catch, rent):
+    shared = {"biomass": (stock, tonnes), "index": (stock, tonnes), "vessels": (fleet, boats), "catch": (catch, landed)}
+    for quantity in (each for each in errors if each not in apart):
+        _draw_observed(result, quantity, *(shared | {"profit": (rent, money)})[quantity])
+    for panel, quantity in zip(spare, apart, strict=False):
+        _draw_observed(result, quantity, panel, _draw_simulated(result, quantity, panel))
+    for panel in spare[len(apart) :]:
+        panel.remove()
+    for panel in (stock, fleet, days, catch, rent, *spare[: len(apart)]):
         for year in list(result.summary["policies"])[1:]:
             panel.axvline(int(year) - 0.5, color=GREY, linewidth=0.8)
         finish(panel)
@@ -92,13 +105,34 @@ def draw_overview(result: "Result", title: str) -> Figure:
     return figure
 
 
+def _draw_simulated(result: "Result", quantity: str, panel: Axes) -> float:
+    """A panel for an observed quantity that the overview does not otherwise show. Gives its divisor."""
+    values = with_profit_per_vessel(result.fishery)[AGAINST[quantity][0]]
+    unit = "times the starting fleet's" if quantity == "effort" else f"{result.scenario.currency} a year"
+    divisor, unit = style.scale(values.abs().max(), unit)
+    panel.plot(values / divisor, color=BLUE, linewidth=1.8)
+    style.label(panel, AGAINST[quantity][1], "Year", unit)
+    return divisor
+
+
+def _draw_observed(result: "Result", quantity: str, panel: Axes, divisor: float) -> None:
+    assert result.observed is not None
+    rows, error = result.observed.query("quantity == @quantity"), result.summary["observed"]["errors"][quantity]
+    name = "Observed" + f" {quantity}" * (quantity in ("index", "profit"))
+    if error["relative_rmse"] is not None:
+        name += f"\n{'scaled, ' * bool(error['scale'])}RMSE {error['relative_rmse']:.1%}"
+    look: dict[str, Any] = {"color": "black", "markerfacecolor": "white" if error["scale"] else "black"}
+    marker = "^" if quantity == "index" else "o"
+    panel.plot(rows["year"], rows["observed"] / divisor, marker, markersize=4, label=name, **look)
+
+
 def _draw_turnover(fleet: Axes, table: pd.DataFrame) -> None:
     """Entries and exits get a strip of their own under the fleet, beside which they would be too small to see."""
     cell = fleet.get_subplotspec()
     assert cell is not None
-    above, below = cell.subgridspec(2, 1, height_ratios=(3, 1))
-    fleet.set_subplotspec(above)
-    strip = fleet.figure.add_subplot(below, sharex=fleet)
+    halves = cell.subgridspec(2, 1, height_ratios=(3, 1))
+    fleet.set_subplotspec(halves[0])
+    strip = fleet.figure.add_subplot(halves[1], sharex=fleet)
     edges = np.append(table["year"], table["year"].iloc[-1] + 1) - 0.5
     strip.stairs(table["entries"], edges, fill=True, color=GREEN)
     strip.stairs(-table["exits"], edges, fill=True, color=RED)

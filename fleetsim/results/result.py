@@ -19,6 +19,7 @@ from fleetsim.scenario.schema import Scenario, register_key
 if TYPE_CHECKING:
     import pandas as pd
 
+    from fleetsim.scenario.series import Series
     from fleetsim.simulation import Simulation
 
 FORMAT = 1
@@ -84,6 +85,36 @@ class Result:
         import pandas as pd
 
         return None if self._vessels is None else pd.read_parquet(io.BytesIO(self._vessels))
+
+    @property
+    def observed(self) -> "pd.DataFrame | None":
+        """A row an observed quantity and year, beside the run's figure. None without `with_observed`."""
+        return self._tables.get("observed")
+
+    def with_observed(
+        self,
+        series: str | Path,
+        *,
+        columns: dict[str, str] | None = None,
+        catch_unit: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> "Result":
+        """This run with a file's yearly series set against it. The errors are in `summary["observed"]`."""
+        from fleetsim.scenario.series import read_series
+
+        options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "encoding": encoding}
+        read = read_series(Path(series), for_fit=False, columns=columns, catch_unit=catch_unit, **options)
+        return self._against(read, Path(series))
+
+    def _against(self, series: "Series", path: Path) -> "Result":
+        from fleetsim.results.observed import set_against
+
+        table, found = set_against(series, path, self.fishery, self.scenario)
+        return Result(
+            self.scenario, self._tables | {"observed": table}, self._vessels, self._notes | {"observed": found}
+        )
 
     def _columns(self) -> dict[str, np.ndarray]:
         """The yearly table without pandas, which a batch of small runs would feel."""
@@ -162,6 +193,13 @@ def load_result(folder: str | Path) -> Result:
             table = tables[name] = read_csv(path, NAMES)
             numbers = table[[column for column in columns.split() if column not in NAMES]].astype(float)
             if name == "fishery" and len(numbers) != summary["years"]:
+                raise ValueError("rows are missing")
+        if "observed" in summary:
+            notes["observed"] = summary["observed"]
+            rows = sum(each["years"] for each in summary["observed"]["errors"].values())
+            path = folder / "observed.csv"
+            table = tables["observed"] = read_csv(path, ("quantity",))
+            if len(table.set_index("quantity")[["year", "observed", "simulated"]].astype(float)) != rows:
                 raise ValueError("rows are missing")
     except InputError:
         raise
