@@ -27,10 +27,12 @@ from fleetsim.turnover import Turnover
 class Simulation:
     def __init__(self, scenario: Scenario, policy: str, seed: int, record_vessels: bool = False) -> None:
         self.scenario, self.first_policy, self.seed = scenario, policy, seed
-        self.policy_changes = {int(year): name for year, name in scenario.policy_changes.items()}
+        self.policy_changes: dict[int, str] = {}
         self.year = scenario.start_year  # the next to be fished
         self.streams, self.sea = Streams(seed), Sea(scenario)
         self.setting = Setting(scenario, self.policy_in_force(), self.year, self.sea)
+        # Even a change in the first year comes after the launch, as one made by hand must.
+        self.policy_changes |= {int(year): name for year, name in scenario.policy_changes.items()}
         self.states = [stock.opening() for stock in self.setting.stocks]
         self.surveys = [self._survey()]
         self.pressure = np.zeros((len(scenario.fleets), len(scenario.gears), len(self.sea.patches)))
@@ -129,6 +131,7 @@ class Simulation:
         self._share_out_shared_cost()
         for log in logs:
             close_accounts(log, prices, self.streams)
+            log.fleet.haunts = log.haunts()
             log.fleet.experience.learn(factors, log.terms.spec.memory_years)
         self.recorder.note_year(self, logs, prices)
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fleetsim.arrays import Array, apportion, join, split, spread
-from fleetsim.behaviour.entry_exit import expected_entrants, leave, price_new, vessel_value
+from fleetsim.behaviour.entry_exit import expected_entrants, leave, price_new, vessel_value, wear_out
 from fleetsim.behaviour.grounds import best_grounds, good_grounds
 from fleetsim.behaviour.refits import refit
 from fleetsim.chance import sample
@@ -35,6 +35,8 @@ class Turnover:
         for fleet in free:
             leave(fleet, self.streams["exit", fleet.name])
         self.hold_to_rules(setting, year)
+        for index in sizes:
+            wear_out(self.fleets[index], by_decree=True)
         for fleet in self.fleets:
             if fleet.terms.spec.refits or fleet.own_rules:
                 refit(

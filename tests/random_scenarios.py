@@ -94,6 +94,8 @@ def random_scenario(seed, quota=False):
 
     policy = fleet_rules(0.2) | {"fleets": {"f0": fleet_rules(0.1)}}
     policy["patches"] = {patches[-1]: rules(0.2) | optional({"closed": scheduled(lambda: maybe(0.7))}, 0.15)}
+    if "closed_months" in policy["patches"][patches[-1]]:
+        keys["steps_per_year"], policy["patches"][patches[-1]]["closed_months"] = 4, pick([[1, 2, 3], [7, 8, 9]])
     policy["quotas"] = {}
     for stock in some(keys["stocks"]) if quota else ():
         traded = any(each["allocation"] in ("transferable", "community") for each in policy["quotas"].values())

@@ -69,8 +69,8 @@ def leave(fleet: Fleet, rng: np.random.Generator) -> None:
     reasons: dict[str, Array] = {}
     if isinstance(rule, Investment):
         reasons["bankrupt"] = means(fleet, vessels) < 0
-        if rule.life_years is not None:
-            reasons["worn out"] = _wear_out(fleet, rule)
+        if (worn := wear_out(fleet)) is not None:
+            reasons["worn out"] = worn
     if not isinstance(rule, Fixed):
         if np.count_nonzero(vessels.idle_years):
             reasons["idle"] = vessels.idle_years >= rule.idle_years
@@ -103,13 +103,17 @@ def _chance_of_leaving(fleet: Fleet, rule: Proportional | Investment) -> Array |
     return np.minimum(np.maximum(vessels.expected_profit * (-rule.vessels_per_profit / vessels.size), 0), 1)
 
 
-def _wear_out(fleet: Fleet, rule: Investment) -> Array:
-    """Renew the worn-out vessels that are worth a new one's price, and return the rest."""
-    vessels = fleet.vessels
-    worn, price = vessels.age >= (rule.life_years or math.inf), price_new(fleet, vessels)
-    outlay = price - rule.scrap_value
-    worth_it = vessel_value(rule, fleet.terms.discount_rate, vessels.expected_profit) > price
-    renewed = worn & worth_it & (means(fleet, vessels) >= outlay) & (vessels.idle_years < rule.idle_years)
+def wear_out(fleet: Fleet, by_decree: bool = False) -> Array | None:
+    """Renew the worn-out vessels that are worth a new one's price, or all if the fleet is decreed. Return the rest."""
+    vessels, rule = fleet.vessels, fleet.terms.spec.entry_exit
+    if not isinstance(rule, Investment) or rule.life_years is None:
+        return None
+    worn, price, profit = vessels.age >= rule.life_years, price_new(fleet, vessels), vessels.expected_profit
+    if fleet.leased_stock is not None:
+        profit = profit - vessels.lease_price * vessels.landed_t[fleet.leased_stock]
+    outlay, worth_it = price - rule.scrap_value, vessel_value(rule, fleet.terms.discount_rate, profit) > price
+    chosen = worth_it & (means(fleet, vessels) >= outlay) & (vessels.idle_years < rule.idle_years)
+    renewed = worn & (chosen | by_decree)
     vessels.age[renewed] = 0
     vessels.cash -= renewed * outlay
     fleet.flows["investment"] += float((renewed * outlay).sum())

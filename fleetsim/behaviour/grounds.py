@@ -1,10 +1,8 @@
 """Where to fish."""
 
-import math
-
 import numpy as np
 
-from fleetsim.arrays import Array, Values, is_number, pick, power, ratio
+from fleetsim.arrays import Array, Values, pick, power, ratio
 from fleetsim.fleet.fleet import Fleet
 from fleetsim.fleet.table import VesselTable
 
@@ -36,15 +34,10 @@ def _open(fleet: Fleet, vessels: VesselTable, patch: Values, step: int | None) -
 def _survey(fleet: Fleet, vessels: VesselTable, step: int | None) -> tuple[Array, Array, Array]:
     """Each vessel's class, and each class's daily profit and takings on all the fleet's grounds.
 
-    Vessels of one port, gear and motor that the same caps bind can reach the same grounds, so one speaks for all.
-    A table of every vessel on every ground would not fit in memory.
+    One vessel speaks for its class: a table of every vessel on every ground would not fit in memory.
     """
     rules = fleet.terms.rules
-    kind = (vessels.port * len(fleet.gear_weights) + vessels.gear) * 2 + vessels.motor
-    for caps, sizes in ((rules.max_tonnage, vessels.tonnage), (rules.max_power_kw, vessels.power_kw)):
-        if not is_number(caps, math.inf):
-            bands = np.unique(caps)
-            kind = kind * (len(bands) + 1) + bands.searchsorted(sizes)
+    kind = fleet.terms.kind(vessels)
     speaker = np.full(kind.max() + 1, -1)
     speaker[kind] = np.arange(len(vessels))
     present = speaker >= 0
@@ -59,7 +52,7 @@ def _survey(fleet: Fleet, vessels: VesselTable, step: int | None) -> tuple[Array
 
 
 def best_grounds(fleet: Fleet, vessels: VesselTable) -> VesselTable:
-    """Put vessels that an owner only imagines on the best ground for their class."""
+    """Put imagined vessels on their class's best ground, which is what they go by if the class has no haunts."""
     if fleet.terms.roams and len(vessels):
         kind, profit, _ = _survey(fleet, vessels, None)
         vessels.patch[:] = fleet.terms.rules.grounds[profit.argmax(1)[kind]]
@@ -84,12 +77,16 @@ def good_grounds(
 
 
 def find_grounds(fleet: Fleet, sizes: Array, rng: np.random.Generator) -> None:
-    """Before a year is planned, move the vessels that may no longer fish where they did."""
+    """Before a year is planned, move the vessels that may no longer fish where they did, or not at a profit."""
     vessels, terms = fleet.vessels, fleet.terms
     own = np.zeros(len(sizes), bool)
     own[terms.rules.grounds] = True
     if len(lost := np.flatnonzero(~(own[vessels.patch] & _open(fleet, vessels, vessels.patch, None)))):
         vessels.patch[lost] = good_grounds(fleet, vessels.take(lost), sizes, rng)
+    if len(idle := np.flatnonzero(fleet.outlook(vessels, vessels.patch).best_days() == 0)):
+        movers = vessels.take(idle)
+        other = good_grounds(fleet, movers, sizes, rng)
+        vessels.patch[idle] = np.where(fleet.outlook(movers, other).best_days() > 0, other, movers.patch)
 
 
 def choose_grounds(fleet: Fleet, step: int, sizes: Array, rng: np.random.Generator) -> tuple[Array, Values]:

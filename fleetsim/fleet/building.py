@@ -35,7 +35,7 @@ class Yard:
         ] = {}  # a register sorted by kind; each kind's first row and count
 
     def design(self, fleet: Fleet, scenario: Scenario, capped: bool = True) -> None:
-        """Set out the fleet's kinds of newcomer. They are built within the caps in force."""
+        """Set out the fleet's kinds of newcomer. They are built within the caps in force, with a lawful gear."""
         spec, gears, ports = fleet.terms.spec, list(scenario.gears), list(scenario.ports)
         if spec.register_file is None:
             tonnage, power = value_in(spec.tonnage, 0, 0), value_in(spec.power_kw, 0, 0)
@@ -52,6 +52,9 @@ class Yard:
         kinds = VesselTable.blank(len(rows), len(fleet.stocks))
         kinds.gear[:], kinds.tonnage[:], kinds.power_kw[:], kinds.port[:], mix = rows.T
         kinds.skill[:], kinds.cash[:], kinds.patch[:] = value_in(spec.skill, 0, 0), spec.cash, fleet.terms.home
+        lawful = [gear for gear in fleet.terms.gears if fleet.terms.rules.permitted[gear].any()]
+        if capped and 0 < len(lawful) < len(fleet.terms.gears):
+            kinds.gear[~np.isin(kinds.gear, lawful)] = lawful[0]
         fleet.kinds = fleet.rig(within_caps(fleet, kinds) if capped else kinds)
         fleet.kind_weights = mix / mix.sum()
 

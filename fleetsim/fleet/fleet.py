@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim.arrays import Array, Values, is_number, pick, plus
 from fleetsim.fleet.experience import Experience
+from fleetsim.fleet.haunts import Haunts, Place, Roaming, Where
 from fleetsim.fleet.outlook import Outlook
 from fleetsim.fleet.table import VesselTable
 from fleetsim.fleet.terms import Terms
@@ -34,6 +35,7 @@ class Fleet:
         self.leased_stock: int | None = None
         self.shared_cost = self.total_capacity = 0.0  # of the whole fishery
         self.waiting: VesselTable | None = None  # would-be entrants, who come in only by winning quota
+        self.haunts: Haunts | None = None
         self.own_rules: OwnRules | None = None
         self.days_habit = 1.0  # the days that a user's rule fishes, over the best; newcomers expect to do the same
         self.roster: Roster | None = None  # Mesa's agents, once someone has asked for them
@@ -52,6 +54,8 @@ class Fleet:
         """Go over to a new year's terms. `rerig` where a policy has changed the scenario's own keys."""
         if terms.rules.policy is not self.terms.rules.policy:
             self.waiting = None
+        if rerig or not terms.rules.same_by_patch(self.terms.rules):
+            self.haunts = None
         self.terms, self.stocks = terms, stocks
         vessels = self.vessels
         if not terms.roams:
@@ -92,42 +96,57 @@ class Fleet:
             return 0.0
         return np.minimum(vessels.capacity * (self.shared_cost / self.total_capacity), self.shared_cost)
 
+    def where(self, vessels: VesselTable, patch: Values = None) -> Where:
+        """On the patch given, or else wherever such vessels fish in a year."""
+        own = self.terms.place(vessels, self.terms.ground(vessels) if patch is None else patch)
+        return own if patch is not None or self.haunts is None else Roaming(self.haunts, self.terms.kind(vessels), own)
+
     def outlook(
         self, vessels: VesselTable, patch: Values = None, *, latest: bool = False, illegal: bool = False
     ) -> Outlook:
-        """On the vessels' own grounds unless told, at the year's expected catch rates or the `latest` seen."""
-        terms, rules = self.terms, self.terms.rules
-        patch = terms.ground(vessels) if patch is None else patch
-        known = self.experience.latest if latest else self.experience.expected
-        tax, per_t = pick(rules.landing_tax, patch), 1000 * terms.cost(vessels, "cost_per_kg")
-        lawful: Values = 1.0
+        """At the catch rates expected for the year, or the `latest` seen; `illegal` as if all the catch were."""
+        terms, rules, where = self.terms, self.terms.rules, self.where(vessels, patch)
+
+        def lawful(place: Place) -> Values:
+            return 0.0 if illegal else 1 - pick(rules.poaching, place.patch)
+
+        def takings(place: Place) -> Values:
+            legal, total = lawful(place), 0.0
+            kept = 1 - terms.spec.crew_share - pick(rules.landing_tax, place.patch) * legal
+            for stock in terms.stocks:
+                price = self.stocks[stock].price_per_t * self.experience.price_factor[stock]
+                total = plus(self._rate(stock, place, latest, -1) * (price * kept), total)
+                if stock in self.levy_per_t:
+                    total = total - self._rate(stock, place, latest) * (self.levy_per_t[stock] * legal)
+            return total
+
+        def tonnes(place: Place) -> Values:
+            return sum(self._rate(stock, place, latest) for stock in terms.stocks)
+
+        margin = where.value(takings)
+        if terms.costs["cost_per_kg"]:
+            margin = margin - 1000 * terms.cost(vessels, "cost_per_kg") * where.value(tonnes)
         if illegal or not is_number(rules.poaching, 0):
-            lawful = 0.0 if illegal else 1 - pick(rules.poaching, patch)
-            tax, per_t = tax * lawful, per_t + terms.penalty_per_t(vessels) * (1 - lawful)
-        kept, margin = 1 - terms.spec.crew_share - tax, 0.0
-        for stock in terms.stocks:
-            rates = self._rates(known[stock], vessels, patch)
-            price = self.stocks[stock].price_per_t * self.experience.price_factor[stock]
-            levy = self.levy_per_t[stock] * lawful if stock in self.levy_per_t else 0.0
-            margin = margin + rates[-1] * (price * kept) - rates[0] * (per_t + levy)
-        travel, fuel_tax, fee = terms.ground_costs(vessels, patch)
+            poached = where.value(lambda place: tonnes(place) * (1 - lawful(place)))
+            margin = margin - terms.penalty_per_t(vessels) * poached
+        travel, fuel_tax, fee = terms.costs_at(vessels, where)
         return Outlook(
-            terms.power_at(vessels, patch) * margin,
+            vessels.fishing_power * margin,
             pick(terms.days_exponent, vessels.gear),
             plus(terms.daily_cost(vessels), travel + fuel_tax),
             terms.cost(vessels, "cost_per_day_squared"),
             plus(plus(terms.fixed_cost(vessels), fee), self.shared_cost_of(vessels)),
-            rules.max_days * terms.may_fish(vessels, patch),
+            rules.max_days * terms.may_fish(vessels, terms.ground(vessels) if patch is None else patch),
         )
 
     def catch_rate(self, vessels: VesselTable, stock: int, patch: Values = None, *, latest: bool = False) -> Array:
         """The legal tonnes of a stock that each vessel expects for a unit of effort."""
-        terms = self.terms
-        patch = terms.ground(vessels) if patch is None else patch
-        known = self.experience.latest if latest else self.experience.expected
-        rate = self._rates(known[stock], vessels, patch)[0] * (1 - pick(terms.rules.poaching, patch))
-        return terms.power_at(vessels, patch) * rate
+        poaching, where = self.terms.rules.poaching, self.where(vessels, patch)
+        rate = where.value(lambda place: self._rate(stock, place, latest) * (1 - pick(poaching, place.patch)))
+        return vessels.fishing_power * rate
 
-    def _rates(self, known: Array, vessels: VesselTable, patch: Values) -> list[Values]:
-        cell = (vessels.port if known.shape[1] > 1 else 0, self.terms.gear(vessels), patch)
-        return [known[measure][cell] for measure in range(len(known))]
+    def _rate(self, stock: int, place: Place, latest: bool, measure: int = 0) -> Values:
+        """The catch for a unit of effort and fishing power, less the time that travel takes."""
+        known, time = (self.experience.latest if latest else self.experience.expected)[stock], self.terms.fishing_time
+        rate = known[measure][place.port if known.shape[1] > 1 else 0, place.gear, place.patch]
+        return rate if time is None else rate * time[place.motor, place.port, place.patch]

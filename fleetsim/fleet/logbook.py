@@ -4,6 +4,7 @@ import numpy as np
 
 from fleetsim.arrays import Array, Values, is_number, pick, plus, power
 from fleetsim.fleet.fleet import Fleet
+from fleetsim.fleet.haunts import Haunts
 from fleetsim.stocks.stock import Outcome
 
 
@@ -24,6 +25,7 @@ class Logbook:
         # The year's sums, each with an entry a vessel once there is anything in it:
         self.effort: Values = 0.0
         self.pressure: Values = 0.0
+        self.by_ground: Values = 0.0  # effort by class and patch, where the fleet roams
         self.illegal_t: Values = 0.0
         self.catch_t: Values = 0.0
         self.worth_t: dict[int, Values] = dict.fromkeys(self.terms.stocks, 0.0)  # tonnes times the price factor
@@ -100,9 +102,16 @@ class Logbook:
                 self.taxed_t[stock] = plus(legal_work * (worth_rate * tax), self.taxed_t[stock])
         self.effort, self.pressure = plus(self.step_effort, self.effort), plus(work, self.pressure)
         if terms.roams:
+            cells = terms.kind(vessels) * terms.shape[2] + self.patch
+            effort = self.step_effort * vessels.fishing_power
+            self.by_ground = self.by_ground + np.bincount(cells, effort, terms.kinds * terms.shape[2])
             for index, cost in enumerate(terms.ground_costs(vessels, self.patch)):
                 if not is_number(cost, 0):
                     self.ground_costs[index] = plus(cost * self.step_effort, self.ground_costs[index])
+
+    def haunts(self) -> Haunts | None:
+        ports, gears, patches = self.terms.shape
+        return Haunts(self.by_ground.reshape(-1, patches), ports, gears) if self.terms.roams else None
 
     def days_fished(self) -> Array:
         return self.days if self.as_planned else np.minimum(power(self.effort, 1 / self.exponent), self.wanted)

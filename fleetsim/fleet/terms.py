@@ -1,8 +1,11 @@
 """The terms on which one fleet fishes in one year: its gears, costs, reach and rules."""
 
+import math
+
 import numpy as np
 
 from fleetsim.arrays import Array, Values, collapse, is_number, pick, plus
+from fleetsim.fleet.haunts import Place, Where
 from fleetsim.fleet.table import VesselTable
 from fleetsim.policy.regulations import Regulations
 from fleetsim.scenario.fleets import COSTS, Investment
@@ -43,6 +46,10 @@ class Terms:
         self.motor_fixed_cost = now(spec.motor_fixed_cost)
         self.fuel_price, self.cost_per_km = now(scenario.fuel_price_per_l), now(spec.travel.cost_per_km)
 
+        self.shape = len(sea.distance_km), len(gears), len(sea.patches)
+        caps = {"tonnage": rules.max_tonnage, "power_kw": rules.max_power_kw}
+        self.bands = {key: np.unique(cap) for key, cap in caps.items() if isinstance(cap, np.ndarray)}
+        self.kinds = 2 * self.shape[0] * len(gears) * math.prod(len(bands) + 1 for bands in self.bands.values())
         self.roams = len(rules.grounds) > 1
         self.home = int(rules.grounds[0])
         self.km: Array | None = None  # [port, patch]: travelled for each day at sea
@@ -64,6 +71,17 @@ class Terms:
 
     def ground(self, vessels: VesselTable) -> Values:
         return vessels.patch if self.roams else self.home
+
+    def place(self, vessels: VesselTable, patch: Values) -> Place:
+        return Place(vessels.port, self.gear(vessels), vessels.motor, patch)
+
+    def kind(self, vessels: VesselTable) -> Array:
+        """Each vessel's class. Those of one port, gear and motor, under the same caps, can reach the same grounds."""
+        ports, gears, _ = self.shape
+        kind, count = (vessels.port * gears + vessels.gear) * 2 + vessels.motor, ports * gears * 2
+        for key, bands in self.bands.items():
+            kind, count = kind + count * bands.searchsorted(getattr(vessels, key)), count * (len(bands) + 1)
+        return kind
 
     def cost(self, vessels: VesselTable, key: str) -> Values:
         return self.costs[key] * getattr(vessels, key) if key in self.drawn_costs else self.costs[key]
@@ -109,15 +127,22 @@ class Terms:
 
     def ground_costs(self, vessels: VesselTable, patch: Values) -> tuple[Values, Values, Values]:
         """What depends on the ground: a day's fuel and travel, a day's fuel tax, and the year's licence fee."""
-        rules, spec = self.rules, self.spec
-        km = 0.0 if self.km is None else self.km[vessels.port, patch]
+        return self.costs_at(vessels, self.place(vessels, patch))
+
+    def costs_at(self, vessels: VesselTable, where: Where) -> tuple[Values, Values, Values]:
+        rules, spec, distances = self.rules, self.spec, self.km
+
+        def charge(by_patch: Values) -> Values:
+            return where.value(lambda place: by_patch[place.patch]) if isinstance(by_patch, np.ndarray) else by_patch
+
+        km = 0.0 if distances is None else where.value(lambda place: distances[place.port, place.patch])
         litres: Values = 0.0
         if spec.fuel_l_per_kw_day or spec.travel.fuel_l_per_kw_km:
             litres = vessels.power_kw * (spec.fuel_l_per_kw_day + spec.travel.fuel_l_per_kw_km * km)
-        fee = pick(rules.licence_fee, patch)
+        fee = charge(rules.licence_fee)
         if not is_number(rules.licence_fee_per_ton, 0):
-            fee = fee + pick(rules.licence_fee_per_ton, patch) * vessels.tonnage
-        fuel_tax = 0.0 if is_number(rules.fuel_tax, 0) else litres * pick(rules.fuel_tax, patch)
+            fee = fee + charge(rules.licence_fee_per_ton) * vessels.tonnage
+        fuel_tax = 0.0 if is_number(rules.fuel_tax, 0) else litres * charge(rules.fuel_tax)
         return km * self.cost_per_km + litres * self.fuel_price, fuel_tax, fee
 
     def penalty_per_t(self, vessels: VesselTable) -> Values:

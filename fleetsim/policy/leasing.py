@@ -12,6 +12,7 @@ from fleetsim.fleet.outlook import Outlook
 from fleetsim.fleet.table import VesselTable
 from fleetsim.policy.market import ENTRANT, Bidders, clear, settle
 from fleetsim.policy.quota import StockQuota
+from fleetsim.scenario.fleets import Fixed
 
 
 def lease(
@@ -65,8 +66,10 @@ def lease(
         quota.lease_paid = -float(np.minimum(income, 0).sum())
         quota.lease_income = float(np.maximum(income, 0).sum()) + quota.shore_income
 
-    columns = [split(each, sizes) for each in (won, income, price, bought, trading)]
-    for (fleet, vessels, _), (won, income, price, bought, trading) in zip(
+    # Those that do not catch the stock need no quota, and its price is nothing to them.
+    exempt = (bidders.catch_rate == 0) & (bidders.outlook.limit > 0)
+    columns = [split(each, sizes) for each in (won, income, price * ~exempt, bought, trading, exempt)]
+    for (fleet, vessels, _), (won, income, price, bought, trading, exempt) in zip(
         parties, zip(*columns, strict=True), strict=True
     ):
         log = logs[quota.fleets.index(fleet)]
@@ -79,7 +82,7 @@ def lease(
             _buy_shares(quota, fleet, vessels, bought)
         if vessels is log.vessels:
             log.trading_cost = trading if spec.trading_cost_per_kg else 0.0
-        elif len(winners := np.flatnonzero(won)):
+        elif len(winners := np.flatnonzero((won > 0) | exempt)):
             admit(fleet, vessels.take(winners))
             log.extend(trading[winners])
     for fleet in quota.fleets:
@@ -96,7 +99,9 @@ def _bidders(quota: StockQuota, parties: list[tuple[Fleet, VesselTable, Outlook]
             # Never quite nothing, or a cheat would not take even free quota.
             ceiling = np.maximum(ratio(outlook.margin - fleet.outlook(vessels, illegal=True).margin, rate), 1e-9)
         standing = np.full(len(vessels), ENTRANT) if entering else np.minimum(vessels.idle_years, 1)
+        # A vessel of a fixed fleet cannot leave, so it saves nothing by going without quota.
         fixed = plus(outlook.fixed, cost_of_staying(fleet, vessels, entering))
+        fixed = 0.0 if isinstance(fleet.terms.spec.entry_exit, Fixed) else fixed
         columns.append(
             (outlook.margin, outlook.exponent, outlook.daily, outlook.rising, fixed, limit)
             + (rate, vessels.share[quota.stock] * quota.tac_t, standing, np.full(len(vessels), fleet.index), ceiling)

@@ -22,11 +22,14 @@ class Owner:
         self.unit = float(self.mix.sum())
         self.caught = sorted({stock for fleet in fleets for stock in fleet.terms.stocks})
         self.pressure = np.zeros(shape)  # of one vessel
-        self.cost = 0.0
+        self.cost = self.cost_of_buying = 0.0  # a year: of keeping one vessel, and what a new one adds to that
         for fleet, weight in zip(fleets, self.mix / self.unit, strict=True):
             kinds, outlook = fleet.kinds, fleet.outlook(fleet.kinds)
             # The owner bears the shared cost whatever the fleet, and cannot save the fixed cost of a fixed fleet.
-            fixed = outlook.fixed - fleet.shared_cost_of(kinds) + cost_of_staying(fleet, kinds, False)
+            keeping, buying = cost_of_staying(fleet, kinds, False), cost_of_staying(fleet, kinds, True)
+            if getattr(fleet.terms.spec.entry_exit, "life_years", None):
+                keeping = buying  # a vessel that wears out must be bought again and again
+            fixed = outlook.fixed - fleet.shared_cost_of(kinds) + keeping
             fixed = fixed * (not isinstance(fleet.terms.spec.entry_exit, Fixed))
             days = np.linspace(1, 0.005, 200)[:, None] * outlook.limit + np.zeros(len(kinds))
             costs, effort = fixed + (outlook.daily + outlook.rising * days) * days, power(days, outlook.exponent)
@@ -36,10 +39,11 @@ class Owner:
             )
             numbers = weight * fleet.kind_weights
             self.cost += float((numbers * costs[cheapest]).sum())
+            self.cost_of_buying += float((numbers * (buying - keeping)).sum())
             work = numbers * effort[cheapest] * fleet.terms.power_at(kinds, patch)
             self.pressure[fleet.index, :, patch] = np.bincount(kinds.gear, work, shape[1])
         self.neighbours: Array | None = None
-        self.vessels = self.target_t = 0.0
+        self.vessels = self.worth_buying = self.target_t = 0.0
 
     def plan(self, states: list[Array]) -> None:
         """Find the golden rule again if the fish that come from next door have changed."""
@@ -53,13 +57,19 @@ class Owner:
         if self.neighbours is None or not np.allclose(neighbours, self.neighbours, rtol=2e-3):
             unfished = self._flat([stock.unfished() for stock in stocks])
             rate = self.setting.scenario.discount_rate
-            self.vessels, steady = golden_rule(
-                lambda state, n: self._year(state, n * self.pressure, n), unfished, rate, self.unit
-            )
+
+            def best(cost: float) -> tuple[float, Array]:
+                return golden_rule(
+                    lambda state, n: self._year(state, n * self.pressure, n * cost), unfished, rate, self.unit
+                )
+
+            self.vessels, steady = best(self.cost)
+            self.worth_buying = best(self.cost + self.cost_of_buying)[0] if self.cost_of_buying else self.vessels
             self.neighbours, self.target_t = neighbours, self._biomass(steady)
 
     def fleet_sizes(self) -> list[int]:
-        return apportion(max(round(self.vessels), self.vessels > 0), self.mix).tolist()
+        least, most = (max(round(each), each > 0) for each in (self.worth_buying, self.vessels))
+        return apportion(min(max(sum(map(len, self.fleets)), least), most), self.mix).tolist()
 
     def trim_days(self, logs: list[Logbook]) -> None:
         """Cut all days alike, as far as it takes to end the year on the target."""
@@ -98,8 +108,8 @@ class Owner:
     def _biomass(self, flat: Array) -> float:
         return sum(self.setting.stocks[stock].biomass(state)[self.patch] for stock, state in self._with(flat).items())
 
-    def _year(self, flat: Array, pressure: Array, vessels: float) -> tuple[Array, float]:
-        states, patch, profit = self._with(flat), self.patch, -vessels * self.cost
+    def _year(self, flat: Array, pressure: Array, cost: float) -> tuple[Array, float]:
+        states, patch, profit = self._with(flat), self.patch, -cost
         steps, timing = self.setting.scenario.steps_per_year, np.ones((len(pressure), 1, 1))
         for index, state in states.items():
             stock, catch, worth = self.setting.stocks[index], 0.0, 0.0

@@ -61,19 +61,27 @@ class StockQuota:
         first = self.unit_shares is None
         if not first and (self.racing or self.spec.traded):
             return
-        claims = [self._claims(fleet) if first else fleet.vessels.share[self.stock] for fleet in self.fleets]
+        fleets, sizes, units = self.fleets, [len(fleet) for fleet in self.fleets], len(self.names)
+        claims = join([self._claims(fleet) if first else fleet.vessels.share[self.stock] for fleet in fleets], sizes)
+        unit = join([self.unit(fleet, fleet.vessels) for fleet in fleets], sizes)
+        entitled = join([self.catches(fleet, fleet.vessels) for fleet in fleets], sizes)
+        totals = np.bincount(unit, claims * entitled, units)
         # Where no vessel of a unit has a claim, all have the same.
-        unclaimed = self._by_unit(claims) == 0
-        claims = [
-            each + unclaimed[self.unit(fleet, fleet.vessels)] for fleet, each in zip(self.fleets, claims, strict=True)
-        ]
-        totals = self._by_unit(claims)
+        claims = (claims + (totals == 0)[unit]) * entitled
         if self.unit_shares is None:
-            self.unit_shares = self._split(totals * ~unclaimed if not unclaimed.all() else totals)
-        if not self.racing and self.spec.shares != "auction":
-            for fleet, each in zip(self.fleets, claims, strict=True):
-                shares = each * ratio(self.unit_shares, totals)[self.unit(fleet, fleet.vessels)]
-                fleet.vessels.share[self.stock] = np.minimum(shares, self.spec.max_share or 1)
+            self.unit_shares = self._split(totals if totals.any() else np.bincount(unit, claims, units))
+        if self.racing or self.spec.shares == "auction":
+            return
+        # What the cap on holdings takes from some goes to the rest.
+        cap, capped = self.spec.max_share or np.inf, np.zeros(len(claims), bool)
+        while True:
+            left = self.unit_shares - np.bincount(unit, np.where(capped, cap, 0), units)
+            shares = np.where(capped, cap, claims * ratio(left, np.bincount(unit, claims * ~capped, units))[unit])
+            if not (shares > cap).any():
+                break
+            capped |= shares > cap
+        for fleet, each in zip(fleets, split(shares, sizes), strict=True):
+            fleet.vessels.share[self.stock] = each
 
     def _claims(self, fleet: Fleet) -> Array:
         vessels = fleet.vessels
@@ -104,7 +112,8 @@ class StockQuota:
         """Change the outlook of newcomers, or of vessels that weigh a refit, to what this quota would leave them."""
         rate, unit, unit_tac = fleet.catch_rate(vessels, self.stock), self.unit(fleet, vessels), self.unit_tac()
         if self.racing:
-            outlook.limit = outlook.best_days() * power(self.expected_season()[unit], 1 / outlook.exponent)
+            season = np.where(self.catches(fleet, vessels), self.expected_season()[unit], 1)
+            outlook.limit = outlook.best_days() * power(season, 1 / outlook.exponent)
             allowed = unit_tac[unit]
         elif self.spec.traded:
             outlook.margin = outlook.margin - vessels.lease_price * rate
@@ -151,9 +160,10 @@ class StockQuota:
             closes = part(np.maximum(left_t - taken, 0), np.bincount(unit, catch * ~early, units).astype(float))
             if not (more := (sooner < closes[unit]) & ~early).any():
                 closes *= self.unit_tac() > 0
-                return split(np.where(self._catching(logs, sizes), closes[unit], 1.0), sizes)
+                bound = join([self.catches(log.fleet, log.vessels) for log in logs], sizes)
+                return split(np.where(bound, closes[unit], 1.0), sizes)
             early |= more
 
-    def _catching(self, logs: list[Logbook], sizes: list[int]) -> Values:
-        """A closure stops only the gears that catch the stock."""
-        return join([log.fleet.stocks[self.stock].catchability[log.terms.gear(log.vessels)] > 0 for log in logs], sizes)
+    def catches(self, fleet: Fleet, vessels: VesselTable) -> Values:
+        """A quota concerns only the gears that catch its stock."""
+        return fleet.stocks[self.stock].usual_catchability[fleet.terms.gear(vessels)] > 0

@@ -69,6 +69,12 @@ class Regulations:
             self.step_shares = self.season[:, self.grounds].max(1).tolist()
         self.last_step = max(step for step, share in enumerate(self.step_shares) if share)
 
+    def same_by_patch(self, other: "Regulations") -> bool:
+        """Whether one ground stands to another as it did under the other regulations."""
+        keys = ("landing_tax", "fuel_tax", "licence_fee", "licence_fee_per_ton", "max_tonnage", "max_power_kw")
+        pairs = [(getattr(self, key), getattr(other, key)) for key in (*keys, "poaching", "permitted", "season")]
+        return all(np.array_equal(new, old) or np.ndim(new) == np.ndim(old) == 0 for new, old in pairs)
+
     def _in_force(self, key: str, patch: int | None = None) -> list[Any]:
         scopes = self._general if patch is None else [self._local[patch]]
         values = (rule_in(getattr(rules, key), self._year) for rules in scopes)

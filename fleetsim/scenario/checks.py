@@ -129,6 +129,7 @@ def _sizes(scenario: Scenario) -> Faults:
             limits.CELLS,
             "stocks x fleets x gears x patches x ports or cohorts",
         ),
+        (fleets * patches * scenario.steps_per_year, limits.CELLS, "fleets times patches times steps"),
         (
             scenario.years * rows,
             limits.TABLE_ROWS,
@@ -153,9 +154,25 @@ def _policies(scenario: Scenario) -> Faults:
         for prefix, rules in policy.scopes().items():
             for gears in every_value(rules.banned_gears):
                 yield from _unknown(f"{where}.{prefix}banned_gears", gears, scenario.gears, "gear")
+        yield from _closed_seasons(changed, where, policy)
         for stock, quota in policy.quotas.items():
             yield from _quota(changed, f"{where}.quotas.{stock}", stock, quota)
         yield from _contradictions(changed, where, policy)
+
+
+def _closed_seasons(scenario: Scenario, where: str, policy: Policy) -> Faults:
+    """Boats pick one ground a step, so they could not leave a patch that closes part way through one."""
+    steps, roamed = scenario.steps_per_year, set[str]()
+    for fleet in scenario.fleets.values() if policy.patches else ():
+        grounds = set(fleet.patches or scenario.all_patches())
+        roamed |= grounds if len(grounds) > 1 else set()
+    for patch in sorted(roamed & policy.patches.keys()):
+        for months in every_value(policy.patches[patch].closed_months):
+            if any((month in months) != (month + 1 in months) and month * steps % 12 for month in range(1, 12)):
+                yield (
+                    f"{where}.patches.{patch}.closed_months starts or ends within a step, when boats cannot change "
+                    f"ground. Set steps_per_year to 12 (it is {steps})."
+                )
 
 
 def fleets_under(scenario: Scenario, stock: str, quota: Quota) -> list[str]:
@@ -233,8 +250,12 @@ def _contradictions(scenario: Scenario, where: str, policy: Policy) -> Faults:
         if len(sizers) > 1:
             yield f"{sizers[0]} and {sizers[1]} both set the size of fleets.{name}. Remove one."
         for stock, quota in policy.quotas.items():
-            if sizers and quota.allocation != "competitive" and name in fleets_under(scenario, stock, quota):
+            if not sizers or name not in fleets_under(scenario, stock, quota):
+                continue
+            if quota.allocation != "competitive":
                 yield f"{sizers[0]} sets the fleet's size, which {where}.quotas.{stock} leaves to shares. Remove one."
+            elif owner:
+                yield f"{owner} and {where}.quotas.{stock} both set the catch. Remove one."
 
 
 def _decree_exceeds(scenario: Scenario, scopes: dict[str, FleetRules], capped: str) -> bool:

@@ -162,9 +162,8 @@ def _in_policy(scenario: Scenario, policy: Policy) -> Idle:
             closed_fleet = all(isinstance(fleet.entry_exit, Fixed) for fleet in fleets)
             yield from _given(rules, prefix, closed_fleet, "entry_exit is fixed", "entry_fee")
     closures = any(any(every_value(rules.closed)) for rules in policy.scopes().values())
-    yield from _given(
-        policy, "", not (policy.quotas or closures), "there is no quota or closure to break", "enforcement"
-    )
+    if policy.enforcement and not (policy.quotas or closures):
+        yield "enforcement", "there is no quota or closure to break, though any cost is still paid"
     for stock, quota in policy.quotas.items():
         blind = quota.tac_t is not None and quota.limit_t is None
         why = "a TAC in tonnes with no control rule uses no estimate"

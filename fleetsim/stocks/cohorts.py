@@ -48,7 +48,7 @@ class CohortStock(Stock):
 
     def gear_weights(self) -> Array:
         numbers = np.maximum(self.unfished(), self.opening()).sum(0)[:-1]
-        return self.catchability * (self.selectivity * numbers * self.weight_t).sum(1)
+        return self.usual_catchability * (self.selectivity * numbers * self.weight_t).sum(1)
 
     def fish(self, state: Array, pressure: Array, step: int, luck: float = 1.0) -> Outcome:
         spec, numbers, after = self.spec, state[:, :-1], state.copy()

@@ -41,6 +41,9 @@ class Stock(ABC):
         self.catchability = np.array(
             [value_in(g.catchability.get(name, 0.0), year, scenario.start_year) for g in gears]
         )
+        # For comparing gears over the whole run, a schedule that is now at nothing counts at its highest.
+        highest = [max(q.values()) if isinstance(q := gear.catchability.get(name), dict) else 0.0 for gear in gears]
+        self.usual_catchability = np.where(self.catchability > 0, self.catchability, highest)
 
     def demand(self, landings_t: float) -> float:
         """The factor on the price when a year's landings are this large."""

@@ -32,7 +32,7 @@ class SurplusStock(Stock):
         return state
 
     def gear_weights(self) -> Array:
-        return self.catchability * self.spec.carrying_capacity_t ** self.exponents.ravel()
+        return self.usual_catchability * self.spec.carrying_capacity_t ** self.exponents.ravel()
 
     def fish(self, state: Array, pressure: Array, step: int, luck: float = 1.0) -> Outcome:
         """Catch, growth and dispersal all start from the step's opening stock."""
