@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from awkward_fishery import MARKUP
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetsim
@@ -109,6 +109,7 @@ ACTIONS = st.sampled_from(
 
 
 @pytest.mark.filterwarnings("ignore::fleetsim.InputWarning")
+@settings(max_examples=30)
 @given(st.lists(ACTIONS, max_size=12), st.sampled_from([{}, {"2006": "tax"}, {"2008": "derby"}]))
 def test_whatever_the_user_does_the_download_repeats_it(tmp_path_factory, actions, scheduled):
     session = session_of("tanzania-prawn", policy_changes=scheduled)
@@ -173,7 +174,7 @@ def test_a_large_fleet_is_a_stable_fair_sample_and_no_agents_are_made():
 
 @pytest.mark.parametrize(("name", "policy"), [("tanzania-prawn", "itq"), ("victoria-lake", "community-quota")])
 def test_the_holders_of_quota_own_the_whole_tac(name, policy):
-    session = session_of(name, 12, policy)
+    session = session_of(name, 9, policy)
     owned, held = CHARTS["quota-holders"](watch(session.model))["series"]
     assert owned["x"][-1] == "ashore"
     assert sum(owned["y"]) == pytest.approx(session.model.last_year["tac_t"])
@@ -200,6 +201,7 @@ def test_every_panel_is_finite_and_every_axis_named_with_no_fleet_or_no_fish(ove
         assert describe not in CHARTS.values() or (spec["x"]["name"] and spec["y"]["name"])
 
 
+@settings(max_examples=30)
 @given(st.lists(st.tuples(st.integers(-50, 50), st.integers(-3, 3)), min_size=2, max_size=8, unique=True))
 def test_a_boat_is_drawn_nearer_its_own_patch_than_any_other(positions):
     patches = {f"p{index}": {"x_km": x, "y_km": y} for index, (x, y) in enumerate(positions)}

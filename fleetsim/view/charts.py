@@ -134,16 +134,18 @@ def fleet(seen: Watch) -> Spec:
 
 def rent(seen: Watch) -> Spec:
     rows = seen.table()
-    series = [_series("Rent", rows["year"], rows["rent"], GREEN, "area")]
+    series = [_series("Rent", rows["year"], rows["rent"], BLUE, "area")]
     if rows["public_revenue"].any():
-        series.append(_series("Public share", rows["year"], rows["public_revenue"], INK, "thin", help="Taxes and fees"))
+        series.append(
+            _series("Public share", rows["year"], rows["public_revenue"], ORANGE, "thin", help="Taxes and fees")
+        )
     return _over_time(seen, "Rent", f"{seen.scenario.currency} a year", "rent", series, _levels(seen, "rent", "mey"))
 
 
 def days(seen: Watch) -> Spec:
     rows = seen.table()
     series = [_series("Days at sea", rows["year"], rows["mean_days"], BLUE, "area")]
-    return _over_time(seen, "Days at sea", "days a fishing vessel", "mean_days", series)
+    return _over_time(seen, "Days at sea", "days a year, per active vessel", "mean_days", series)
 
 
 def fleet_and_stock(seen: Watch) -> Spec:
