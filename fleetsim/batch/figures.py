@@ -68,13 +68,16 @@ class Drawing(Canvas):
             largest = pd.concat([each[name] for band in bands for each in band]).abs().max()
             divisor, title, unit = self.measure(name, largest)
             for panel in panels[1:, column]:
+                panel.sharex(panels[0, column])
                 panel.sharey(panels[0, column])
             for row, (panel, (low, middle, high)) in enumerate(zip(panels[:, column], bands, strict=True)):
                 shade = colour(groups[row][0])
                 panel.fill_between(low.index, low[name] / divisor, high[name] / divisor, color=shade, alpha=0.25, lw=0)
                 panel.plot(middle.index, middle[name] / divisor, color=shade, linewidth=1.3)
                 panel.axhline(0, color=GREY, linewidth=0.6)
-                panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+                panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+                panel.locator_params("y", nbins=4)
+                panel.tick_params(labelbottom=row == len(groups) - 1)
                 panel.yaxis.set_major_formatter(thousands())
                 heading = wrap(self.name_of(*groups[row]), 24) if column == 0 else ""
                 label(panel, f"{title} ({unit})" * (row == 0), "Year" * (row == len(groups) - 1), heading)
