@@ -10,12 +10,15 @@ from fleetsim.analysis.fishery import Fishery
 from fleetsim.analysis.points import Planner, Point
 from fleetsim.analysis.rules import kept_rules
 from fleetsim.arrays import Array, ratio
-from fleetsim.errors import InputWarning
+from fleetsim.errors import InputError, InputWarning, RunError
+from fleetsim.running import run
 from fleetsim.scenario.loading import load
 from fleetsim.scenario.schema import Scenario
 
 Keys = dict[str, Any]  # of a policy, as in a scenario's file
+NOISES = ("growth_noise", "recruitment_noise")
 SAME_TAX = 0.001
+MOST_TRIAL = 30_000_000  # vessel-steps: a few seconds
 
 
 @dataclass
@@ -88,7 +91,9 @@ def best_tac(planner: Planner, point: Point) -> Tac:
         return {"quotas": found}
 
     # A fixed TAC has no feedback, so it must also stand a start that is a tenth poorer than the scenario says.
-    fixed = all(_reaches(point, caught, start * fishery.opening, catch_t, 0 * shares) for start in (1, 0.9))
+    # Where growth is noisy, some run of bad years will take the stock to where it cannot bear that catch.
+    steady = not any(getattr(spec, key, 0) for spec in fishery.scenario.stocks.values() for key in NOISES)
+    fixed = steady and all(_reaches(point, caught, start * fishery.opening, catch_t, 0 * shares) for start in (1, 0.9))
     follows = _reaches(point, caught, fishery.opening, 0 * catch_t, shares)
     return Tac(quotas("tac_share_of_biomass", shares), follows, quotas("tac_t", catch_t), follows and fixed)
 
@@ -150,3 +155,22 @@ def with_policies(scenario: Scenario, policies: dict[str, Keys]) -> tuple[Scenar
         added = load(scenario, changes | ({"policy_changes": None} if scenario.policy_changes else {}))
     added.origin.overridden = scenario.origin.overridden  # the new policies are no overrides of the user's
     return added, names
+
+
+def try_on_agents(point: Point, rules: Keys) -> dict[str, float] | None:
+    """The agents' long run under the rules, or None where it would take long or the run cannot finish.
+
+    The planner's owners foresee the year's catch rates. The agents go by last year's, which can set off a cycle.
+    """
+    fishery, scenario = point.fishery, point.fishery.original
+    years, vessels = min(max(scenario.years, 60), 200), max(point.vessels.sum(), fishery.starting.sum())
+    roaming = 1 + 9 * any(terms.roams for terms in fishery.setting.terms)
+    if years * scenario.steps_per_year * roaming * (vessels + 2000 * len(scenario.fleets)) > MOST_TRIAL:
+        return None
+    scenario, names = with_policies(scenario, {"trial": as_policy(fishery, rules, "")})
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            means = run(scenario, names["trial"], years=years).summary["long_run"]
+    except (InputError, RunError):
+        return None
+    return {key: means[key] for key in ("biomass_t", "catch_t", "vessels", "rent")}

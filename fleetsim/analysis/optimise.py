@@ -14,6 +14,7 @@ from fleetsim.analysis import advice, path, settling
 from fleetsim.analysis.equilibrium import FORMAT, Figures, assumptions, describe, missing
 from fleetsim.analysis.fishery import Fishery
 from fleetsim.analysis.points import Planner, Point
+from fleetsim.analysis.rules import listed
 from fleetsim.arrays import Array
 from fleetsim.errors import InputError
 from fleetsim.files import whole_folder, write_csv
@@ -31,6 +32,7 @@ POLICIES = {
     "fixed_tac": "best-fixed-tac",
 }
 FEW_VESSELS = 50
+NEAR = 0.9  # of the optimum, on the agents
 PULSES = (
     "The best path fishes in pulses. They pay because vessels come and go at no cost, and because the catch rate does "
     "not fall within a step, so do not take the gain as real. Raise steps_per_year, or limit the change in a year."
@@ -51,6 +53,7 @@ class Plan:
     tax: dict[str, Any] | None  # the keys of a policy
     tac: dict[str, Any] | None
     fixed_tac: dict[str, Any] | None  # None unless it leads from today's stock to the optimum
+    on_agents: dict[str, dict[str, float]]  # the long run under each tax and TAC, where a run is quick
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,6 +101,7 @@ def optimise(
             "can keep it up. Lower the floor on catch."
         )
     answers: dict[str, tuple[advice.Keys, str]] = {}
+    on_agents: dict[str, dict[str, float]] = {}
     notes, table, direct, best = [], None, None, None
     if path.work(planner) > path.TOO_LARGE:
         notes.append("No path was sought: the sea has too many patches, cohorts and steps. Use fewer.")
@@ -123,6 +127,7 @@ def optimise(
         notes.append("It pays best to take every fish within reach, so there is no steady optimum, tax or TAC.")
     else:
         notes += _advise(planner, planner.optimum, answers)
+        notes += _try_advice(planner.optimum, answers, on_agents)
     scenario, names = advice.with_policies(
         scenario, {POLICIES[kind]: advice.as_policy(fishery, *answer) for kind, answer in answers.items()}
     )
@@ -135,8 +140,9 @@ def optimise(
         direct,
         npv=None if table is None else present_value(table["rent"], scenario.discount_rate),
         npv_for_ever=best.value if best and scenario.discount_rate > 1e-6 else None,
-        converged=best is None or bool(best.converged),
+        converged=best is None or best.converged,
         **{kind: answers[kind][0] if kind in answers else None for kind in ("tax", "tac", "fixed_tac")},
+        on_agents=on_agents,
         notes=notes + assumptions(planner),
     )
 
@@ -157,7 +163,7 @@ def _path_notes(planner: Planner, best: path.BestPath) -> list[str]:
     notes = []
     if not best.converged:
         notes.append(
-            f"The search for the best path did not converge ({best.message}). The path shown is where it stopped, and "
+            f"The search for the best path did not converge ({best.fault}). The path shown is where it stopped, and "
             "is not written as a policy. Try other limits on change and catch."
         )
     if best.coarse:
@@ -202,7 +208,30 @@ def _advise(planner: Planner, optimum: Point, answers: dict[str, tuple[advice.Ke
         answers["fixed_tac"] = tac.fixed_rules, "Quota, fixed at the optimum's catch"
     else:
         notes.append(
-            f"Do not fix the TAC at the optimal catch of {optimum.catch_t.sum():,.0f} t. From today's stock, or one "
-            "a tenth smaller, it does not lead to the optimum."
+            f"Do not fix the TAC at the optimal catch of {optimum.catch_t.sum():,.0f} t. From today's stock, from one "
+            "a tenth smaller, or after bad years, it does not lead to the optimum."
         )
     return notes
+
+
+def _try_advice(
+    optimum: Point, answers: dict[str, tuple[advice.Keys, str]], on_agents: dict[str, dict[str, float]]
+) -> list[str]:
+    """Run the tax and TACs on the agents. Withdraw a TAC that fails there, and flag anything else that falls short."""
+    notes, target, untried = [], optimum.totals(), []
+    for kind in [kind for kind in ("tax", "fixed_tac", "tac") if kind in answers]:
+        if (means := advice.try_on_agents(optimum, answers[kind][0])) is None:
+            untried.append(POLICIES[kind])
+            continue
+        earned = means["rent"] / target["rent"] if target["rent"] > 0 else 1.0
+        only = f"earns only {max(earned, 0):.0%} of the optimum's rent in the long run"
+        if kind == "fixed_tac" and means["biomass_t"] < NEAR * target["biomass_t"]:
+            notes.append("Do not fix the TAC at the optimal catch. On the agents it does not hold the optimal stock.")
+        elif kind == "tac" and earned < NEAR and on_agents.get("fixed_tac", means)["rent"] >= NEAR * target["rent"]:
+            notes.append(f"The fixed TAC is advised alone. On the agents, one that follows the stock {only}.")
+        else:
+            on_agents[kind] = means
+            notes += [f"On the agents, {POLICIES[kind]} {only}. Run it before you rely on it."] * (earned < NEAR)
+            continue
+        del answers[kind]
+    return notes + [f"Not tried on the agents, since a run would be slow: {listed(untried)}."] if untried else notes

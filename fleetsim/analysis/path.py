@@ -15,15 +15,20 @@ FEW_YEARS = [0, 1, 2, 3, 5, 8, 13, 20, 40]  # for a large sea
 TAIL = 40  # years simulated after that. The rest are valued as a perpetuity
 LARGE, TOO_LARGE = 600, 60_000  # in `work`
 NUDGE = 1e-7
+ITERATIONS = 300
+NO_PATH = "no path was found that keeps to the limits"
 
 
 @dataclass
 class BestPath:
     vessels: Array  # [year, metier]
     value: float
-    converged: bool
-    message: str
+    fault: str  # why the search did not converge, if it did not
     coarse: bool
+
+    @property
+    def converged(self) -> bool:
+        return not self.fault
 
 
 def work(planner: Planner) -> int:
@@ -81,39 +86,50 @@ def best_path(
     low, high = np.zeros((len(knots), len(groups))), np.full((len(knots), len(groups)), np.inf)
     low[0], high[0] = (start, start) if first_as_today else (np.maximum(start - pace, 0), start + pace)
     low, high = low.ravel() / size, high.ravel() / size
-    limits = []
+    paced = []
     if max_change is not None:
         moves = np.kron(np.diff(np.eye(len(knots)), axis=0) / np.diff(knots)[:, None], np.diag(1 / pace)) * size
         moves = np.vstack([moves, -moves])
-        limits.append({"type": "ineq", "fun": lambda x: 1 + moves @ x, "jac": lambda _: moves})
-    if min_catch_t:
-        limits.append({"type": "ineq", "fun": lambda x: outcome(x)[1:], "jac": lambda x: outcome(x, True)[1:]})
+        paced.append({"type": "ineq", "fun": lambda x: 1 + moves @ x, "jac": lambda _: moves})
+    floor = [{"type": "ineq", "fun": lambda x: outcome(x)[1:], "jac": lambda x: outcome(x, True)[1:]}]
 
-    found, iterations = [], 100 if coarse else 300
-    for speed in [pace] if coarse else [pace, np.minimum(pace, abs(end - start) / 8)]:
-        moved = np.minimum(np.outer(knots + 1.0, speed), abs(end - start))
-        guess = np.clip((start + np.sign(end - start) * moved).ravel() / size, low, high)
+    def shortfall(x: Array) -> tuple[float, Array]:
+        slopes, short = outcome(x, True)[1:], np.minimum(outcome(x)[1:], 0)
+        return short @ short, 2 * short @ slopes
+
+    def search(x: Array) -> tuple[Array, str]:
+        """Where the search ends, and why that is no maximum, if it is not."""
+        bounds, iterations = list(zip(low, high, strict=True)), ITERATIONS // (1 + 2 * coarse)
+        if min_catch_t:
+            # SLSQP flounders for minutes where no path keeps to the floor, so one that does is found first.
+            options = {"maxiter": 100, "ftol": 1e-9}
+            x = minimize(shortfall, x, jac=True, bounds=bounds, constraints=paced, method="SLSQP", options=options).x
+            if outcome(x)[1:].min() < -2e-3:
+                return x, NO_PATH
+        limits = paced + floor * bool(min_catch_t)
         fit = minimize(
             lambda x: outcome(x)[0],
-            guess,
+            x,
             jac=lambda x: outcome(x, True)[0].copy(),
-            bounds=list(zip(low, high, strict=True)),
+            bounds=bounds,
             constraints=limits,
             method="SLSQP" if limits else "L-BFGS-B",
             options={"maxiter": iterations}
             | ({"ftol": 1e-6} if limits else {"ftol": 1e-9, "gtol": 1e-4, "maxcor": 30}),
         )
-        x = np.clip(fit.x, low, high)
-        within = all(limit["fun"](x).min() > -1e-4 for limit in limits)  # type: ignore[operator]
-        why = "it ran out of iterations" if fit.nit >= iterations else "it found no way to improve, short of a maximum"
-        message = why if within else "no path was found that keeps to the limits"
-        vessels = fleets(x[None])[:, 0]
-        path = BestPath(
-            vessels * (vessels > 1e-7 * unit.min()), -outcome(x)[0] * money, within and fit.success, message, coarse
-        )
-        found.append((within, path))
+        if any(limit["fun"](fit.x).min() < -1e-4 for limit in limits):  # type: ignore[operator]
+            return fit.x, NO_PATH
+        stuck = "it ran out of iterations" if fit.nit >= iterations else "it found no way on, short of a maximum"
+        return fit.x, "" if fit.success else stuck
+
+    found = []
+    for speed in [pace] if coarse else [pace, np.minimum(pace, abs(end - start) / 8)]:
+        moved = np.minimum(np.outer(knots + 1.0, speed), abs(end - start))
+        x, fault = search(np.clip((start + np.sign(end - start) * moved).ravel() / size, low, high))
+        vessels = fleets(np.clip(x, low, high)[None])[:, 0]
+        found.append(BestPath(vessels * (vessels > 1e-7 * unit.min()), -outcome(x)[0] * money, fault, coarse))
     # A search that stopped early, but higher than one that converged, shows that the lower is not the best.
-    return max(found, key=lambda each: (each[0], each[1].value + 1e-3 * money * each[1].converged))[1]
+    return max(found, key=lambda each: (each.fault != NO_PATH, each.value + 1e-3 * money * each.converged))
 
 
 def direct_path(optimum: Point) -> Array:

@@ -50,6 +50,7 @@ def _show(plan: Any) -> None:
     rows = [] if plan.path is None else [(str(row["year"]), row) for row in plan.path.head(12).to_dict("records")]
     rows += [("Steady optimum", plan.optimum)] if plan.optimum else []
     divisor, money = money_unit(max((row["revenue"] for _, row in rows), default=0), scenario.currency)
+    rows += [(f"Agents under {plan.policies[kind]}", means) for kind, means in plan.on_agents.items()]
     what = "the best path" if plan.converged else "the search for the best path did NOT converge"
     say(f"{scenario.name}: {what}. Rent is in {money} a year.\n")
     cells = [
@@ -69,9 +70,9 @@ def _show(plan: Any) -> None:
         scopes = plan.tax.get("fleets") or plan.tax.get("patches") or {"": plan.tax}
         rates = [f"{rules['landing_tax']:.2%}{f' on {name}' * bool(name)}" for name, rules in scopes.items()]
         say(f"Best tax on landed value: {', '.join(rates)}")
-    for stock, quota in plan.tac["quotas"].items() if plan.tac else ():
-        fixed = f", or a fixed {number(plan.fixed_tac['quotas'][stock]['tac_t'])} t" if plan.fixed_tac else ""
-        share = quota["tac_share_of_biomass"]
-        say(f"Best TAC for {stock} ({quota['allocation']}): {share:.2%} of each year's opening stock{fixed}")
+    for stock, quota in (plan.tac or plan.fixed_tac or {"quotas": {}})["quotas"].items():
+        forms = [f"{quota['tac_share_of_biomass']:.2%} of each year's opening stock"] if plan.tac else []
+        forms += [f"a fixed {number(plan.fixed_tac['quotas'][stock]['tac_t'])} t"] if plan.fixed_tac else []
+        say(f"Best TAC for {stock} ({quota['allocation']}): {', or '.join(forms)}")
     say()
     say_notes(plan.notes)

@@ -137,6 +137,12 @@ def regimes() -> Findings:
     unprotected = planner_of(scenario, "jatka-fished")
     limit = brentq(lambda effort: _half_year(unprotected, effort)["spawning_kt"] - 0.01, 0, 1, xtol=1e-4)
     yield Check(PLANNER, "Jatka fished: the effort at which the stock is lost", 0.267, limit, 0.0005, NOT_PRINTED)
+    rent = found(unprotected.mey).net_rent / 2e6
+    note = (
+        "The paper's optimum protects jatka. With Table 2's jatka at 51 g and half the price, catching them at an "
+        "effort of 0.14 earns more. This rests on that weight holding for the whole of their first half-year."
+    )
+    yield Check(PLANNER, "Jatka fished: the best profit, million US$", 129, rent, 0.05, note, 246.2)
     today = {"policies.jatka-fished.vessels": _boats(scenario, 1)}
     left = agents(vary(scenario, today), "jatka-fished", 10).fishery["biomass_t"].iloc[-1] / 1e3
     note = "The paper warns of this collapse. Its current row already has jatka protected."
