@@ -117,7 +117,8 @@ def test_a_fishery_that_cannot_pay_gets_no_tax_or_quota():
 
 
 def test_a_name_stays_text():
-    assert drafted(BAY | {"name": 'Baía "A" \\ # $5'}).name == 'Baía "A" \\ # $5'
+    name = 'Baía\u00a0"A" \\ # $5 \u200c'
+    assert drafted(BAY | {"name": name}).name == name
 
 
 @pytest.mark.parametrize(
@@ -126,6 +127,8 @@ def test_a_name_stays_text():
         ({"catch_t": 1300}, "no solution"),
         ({"msy_t": None}, "--msy-t is missing"),
         ({"profit": 4e6}, "below revenue"),
+        ({"profit": 3_149_999}, "times its cost"),
+        ({"carrying_capacity_t": 1e7}, "Give both in tonnes"),
         ({"price_per_kg": None}, "--profit needs --price-per-kg"),
         ({"discount_rate": 5}, "0.05"),
         ({"msy_t": "nan"}, "--msy-t must be"),
@@ -148,3 +151,11 @@ def test_a_users_scenario_is_replaced_only_when_asked(cli):
     assert Path("fishery.toml").read_text() == "mine"
     assert cli("calibrate", *flags(BAY), "--force").status == 0
     assert list(fleetsim.load("fishery.toml").policies) == ["open-access", "tax", "itq"]
+
+
+def test_figures_that_would_draw_in_millions_of_vessels_are_not_run_to_the_end():
+    with pytest.raises(fleetsim.InputError, match="the limit is 5,000,000"):
+        fleetsim.calibrate(**KENYA, price_per_kg=1, catch_per_vessel_t=1e-6, cost_per_vessel=3e-4)
+    with pytest.warns(fleetsim.InputWarning) as caught:
+        fleetsim.calibrate(**BAY, vessels_per_profit=1000)
+    assert "Entry runs away" in str(caught[0].message)

@@ -121,3 +121,17 @@ def test_the_tutorials_data_are_what_its_script_makes_and_say_that_they_are_simu
     made = subprocess.run([sys.executable, STARTERS / "simulate_bay.py"], capture_output=True, text=True, check=True)
     assert made.stdout == (STARTERS / "simulated-bay.csv").read_text()
     assert "not a real fishery" in made.stdout.splitlines()[0]
+
+
+def test_the_tutorials_fit_covers_the_true_values_that_it_quotes():
+    found = fleetsim.fit(STARTERS / "simulated-bay.csv", start="unfished", bootstrap=200)
+    true = {"growth_rate": 0.5, "carrying_capacity": 10_000, "msy": 1250, "vessels_per_profit": 0.001}
+    assert all(found.intervals[name][0] < value < found.intervals[name][1] for name, value in true.items())
+    typed = f"--msy-t {found.msy:.0f} --carrying-capacity-t {found.carrying_capacity:.0f} "
+    typed += f"--biomass-t {found.years['biomass'].iloc[-1]:.0f} --vessels-per-profit {found.vessels_per_profit:.3g}"
+    assert typed in (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+
+
+def test_a_scenario_pasted_with_its_backticks_is_told_to_drop_them(cli):
+    Path("pasted.toml").write_text("```toml\nformat = 1\n```\n")
+    assert "Take out the lines of backticks" in cli("run", "pasted.toml").err

@@ -13,9 +13,10 @@ from fleetsim.analysis.fishery import Fishery
 from fleetsim.analysis.known_figures import FLEET, Draft, draft_scenario, flag
 from fleetsim.analysis.points import Planner
 from fleetsim.analysis.reference import KEYS
-from fleetsim.errors import InputWarning, RunError
-from fleetsim.results.result import long_run
-from fleetsim.running import run
+from fleetsim.errors import InputError, InputWarning, RunError
+from fleetsim.results.result import Result, long_run
+from fleetsim.running import start
+from fleetsim.scenario import limits
 from fleetsim.scenario.loading import load
 from fleetsim.scenario.schema import Scenario
 from fleetsim.scenario.starting import save_scenario
@@ -24,7 +25,7 @@ NEAR = 0.02
 # Paces of entry and lengths of run, in the order tried. A pace is the share by which a fleet grows in a year in which
 # profit equals cost. Too fast a one cycles, and too slow a one does not arrive.
 TRIALS = ((0.1, 100), (0.1, 200), (0.03, 400), (0.3, 200))
-FEW = 50  # vessels, below which one more or less moves the stock by more than NEAR
+RUNAWAY = 100  # times the largest fleet of note. A trial stops there, as it would be slow and show nothing
 
 
 @dataclass(frozen=True)
@@ -75,18 +76,24 @@ def calibrate(
     optimum = planner.optimum.totals() if planner.profitable and planner.optimum else None
     free = planner.open_access.totals() if planner.profitable and planner.open_access else None
     fleet = max(free["vessels"] if free else draft.value(FLEET, "vessels"), 1)
+    largest = max(fleet, draft.value(FLEET, "vessels"), optimum["vessels"] if optimum else 0)
+    if largest > limits.VESSELS:
+        raise InputError(
+            f"These figures would support {largest:,.0f} vessels; the limit is {limits.VESSELS:,}. Check that weights "
+            "are in tonnes, or count several boats as one vessel."
+        )
     targets = {"open-access": free} | {each: optimum for each in ("tax", "itq") if f"policies.{each}" in draft.tables}
 
     trials = TRIALS if vessels_per_profit is None else [(0.0, years) for years in (100, 200, 400)]
     tried = []
     for pace, years in trials:
         _set_pace(draft, pace, fleet, years)
-        outcomes = {policy: _outcome(_loaded(draft), policy, target) for policy, target in targets.items()}
+        outcomes = {policy: _outcome(_loaded(draft), policy, target, largest) for policy, target in targets.items()}
         misses = [outcome["miss"] for policy, outcome in outcomes.items() if policy != "open-access"]
         # Open access may cycle or collapse in earnest, so it only decides among trials in which the policies work.
         score = max([NEAR, *misses]), max(outcomes["open-access"]["miss"], NEAR)
         tried.append((score, pace, years, outcomes))
-        if score == (NEAR, NEAR):
+        if score == (NEAR, NEAR) or not pace and any("error" in each for each in outcomes.values()):
             break
     _, pace, years, outcomes = min(tried, key=lambda trial: trial[0])
     _set_pace(draft, pace, fleet, years)
@@ -131,12 +138,17 @@ def _set_pace(draft: Draft, pace: float, fleet: float, years: int) -> None:
     draft.put("", "years", years, "assumed: time to settle")
 
 
-def _outcome(scenario: Scenario, policy: str, target: dict[str, float] | None) -> dict[str, Any]:
+def _outcome(scenario: Scenario, policy: str, target: dict[str, float] | None, largest: float) -> dict[str, Any]:
     """The long-run means, and the furthest that the stock then strays from the target, as a share of it."""
     try:
-        columns = run(scenario, policy)._columns()
+        simulation = start(scenario, policy, None, vessels=False)
+        for _ in range(scenario.years):
+            simulation.step()
+            if (size := simulation.recorder.tables["fishery"].last()["vessels"]) > RUNAWAY * largest:
+                raise RunError(f"Entry runs away, to {size:,} vessels. Check the costs and the pace of entry.")
     except RunError as error:
         return {"miss": float("inf"), "ok": False, "error": str(error)}
+    columns = Result._of(simulation)._columns()
     late = columns["biomass_t"][scenario.years // 2 :]
     miss = float(abs(late / target["biomass_t"] - 1).max()) if target else 0.0
     if target and policy != "open-access":
@@ -147,16 +159,16 @@ def _outcome(scenario: Scenario, policy: str, target: dict[str, float] | None) -
 
 def _missed(policy: str, outcome: dict[str, Any], target: dict[str, float] | None) -> str:
     if "error" in outcome:
-        return f"The run under {policy} could not finish: {outcome['error']}"
+        return f"The run under {policy} was stopped. {outcome['error']}"
     if target is None:
         return "Open access has no equilibrium: vessels still profit as the last fish are taken."
     low, high = outcome["range"]
     if high < 0.01 * target["biomass_t"]:
         why = "The stock is gone before the fleet can shrink"
-    elif target["vessels"] < FEW:
+    elif outcome["miss"] * target["vessels"] < 2:  # about what a vessel more or less would do
         why = f"That takes {target['vessels']:.3g} vessels, and vessels come whole"
     else:
-        why = "The fleet cycles or is still moving at this pace of entry"
+        why = "The fleet has not settled there, at this pace of entry"
     goal = "its equilibrium" if policy == "open-access" else "the optimum"
     return (
         f"Under {policy} the agents do not stay within {NEAR:.0%} of {goal}: the stock is {low:,.0f} to {high:,.0f} t, "

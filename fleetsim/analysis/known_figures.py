@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +32,7 @@ RANGES: dict[str, tuple[float, float]] = {
 }
 CHOICES = {"growth": ("logistic", "fox"), "root": ("lower", "upper")}
 FAST_GROWTH = 1.5  # towards 2, a stock overshoots in yearly steps
+MOST_RETURN = 1000  # revenue over cost, past which a unit must be wrong
 STOCK, GEAR, FLEET = "stocks.fish", "gears.gear", "fleets.vessels"
 
 
@@ -100,7 +102,7 @@ def draft_scenario(figures: dict[str, Any]) -> Draft:
 
 def _checked(name: str, value: Any) -> Any:
     if name in ("name", "currency", *CHOICES):
-        if not isinstance(value, str) or not value.isprintable():
+        if not isinstance(value, str) or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", value):
             raise InputError(f"{flag(name)} must be a line of text, not {value!r}.")
         if name in CHOICES and value.lower() not in CHOICES[name]:
             raise InputError(f"{flag(name)} cannot be '{value}'. {suggest(value, CHOICES[name])}")
@@ -145,8 +147,8 @@ def _from_msy(draft: Draft) -> None:
     draft.msy_t, capacity_t, catch_t = _needed(draft, "msy_t", "carrying_capacity_t", "catch_t")
     growth = draft.take(STOCK, "growth", "logistic")
     rate = draft.msy_t / float(surplus_growth(growth, msy_biomass(growth, capacity_t), 1.0, capacity_t))
-    if rate > 20:
-        raise InputError(f"--msy-t and --carrying-capacity-t give a growth rate of {rate:,.0f}. Give both in tonnes.")
+    if not 0.005 <= rate <= 20:
+        raise InputError(f"--msy-t and --carrying-capacity-t give a growth rate of {rate:.3g}. Give both in tonnes.")
     draft.put(STOCK, "growth_rate", rate, f"from the MSY given, {draft.msy_t:,.9g} t")
     draft.put(STOCK, "carrying_capacity_t", capacity_t, "given")
     if "biomass_t" in draft.given:
@@ -220,4 +222,10 @@ def _fleet(draft: Draft) -> None:
         draft.put(FLEET, "fixed_cost", (revenue - profit) * (1 - share) / vessels, f"a vessel's part of {source}")
         if share:
             draft.put("", "shared_cost", (revenue - profit) * share, f"{share:g} of {source}")
+    unfished = revenue / vessels * (draft.value(STOCK, "carrying_capacity_t") / biomass_t) ** exponent
+    if (times := unfished / draft.value(FLEET, "fixed_cost")) > MOST_RETURN:
+        raise InputError(
+            f"On the unfished stock a vessel would earn {times:,.0f} times its cost; the limit is {MOST_RETURN:,}. "
+            "Check that weights are in tonnes, the price is for a kg, and other money is not in thousands."
+        )
     draft.put(FLEET, "cost_per_day", 0, "assumed: as in the papers, a vessel's cost is all yearly")

@@ -143,6 +143,7 @@ HINTS = (
     (r"=\s*[$€£]?[\d.]+\s*[^\W\deE]|=\s*[$€£]", "Write the number alone, with no unit or currency."),
     (r"=\s*(?!true|false)[^\W\d]", 'Put text in straight quotes, as in name = "My fishery".'),
     (r"=\s*(#|$)", "Give the key a value, or take the line out."),
+    (r"^\s*```", "Take out the lines of backticks, which came with the text when it was copied."),
     (r"^\s*(;|//)", "Start a comment with #."),
     (r"^[^=\[]*$", "Write each line as key = value, and start a comment with #."),
 )
