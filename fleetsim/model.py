@@ -81,6 +81,8 @@ class FisheryModel(mesa.Model):
         simulation = start(loaded, policy, rng, vessels)
         self._rosters_wanted: list[Fleet] = []
         super().__init__(rng=simulation.seed)
+        # Mesa 3.5 gives every model a blank scenario of its own, which its Reset would pass in place of ours.
+        self._scenario: Any = None
         self._simulation = simulation
         self._boarding: tuple[Roster, int] | None = None  # the row of the agent being made
         self._stepping = self._broken = False

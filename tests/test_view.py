@@ -217,7 +217,7 @@ def test_mesas_reset_can_remake_a_plain_model():
 
     if not hasattr(solara_viz, "_build_model_init_kwargs"):
         pytest.skip("Before Mesa 3.5, Reset passes the parameters as they are.")
-    watch(model := fleetsim.FisheryModel("tanzania-prawn"))
+    model = fleetsim.FisheryModel("tanzania-prawn")
     parameters, flags = {"scenario": "kenya-shrimp"}, {"require_model_accepts_scenario": True}
     assert solara_viz._build_model_init_kwargs(model, parameters, add_scenario_when_empty=True, **flags) == parameters
 

@@ -11,7 +11,7 @@ from fleetsim.scenario import limits
 from fleetsim.scenario.bundled import BUNDLED, fisheries
 from fleetsim.scenario.loading import Source, check_format, find
 from fleetsim.scenario.messages import explain
-from fleetsim.scenario.overrides import _plain, split_key
+from fleetsim.scenario.overrides import plain, split_key
 from fleetsim.scenario.schema import Scenario
 from fleetsim.scenario.text import read_toml
 from fleetsim.scenario.values import Table, Whole, fault, key
@@ -139,7 +139,7 @@ def _same(value: Any) -> Any:
 def read_experiment(source: str | Path | Mapping[str, Any], options: dict[str, Any]) -> tuple[Experiment, Source, str]:
     """The experiment with any options in place of its own keys, where its scenario is, and its label for messages."""
     if isinstance(source, Mapping):
-        keys, label, folder = _plain(source), "experiment", Path()
+        keys, label, folder = plain(source), "experiment", Path()
     elif isinstance(source, str | Path):
         path = Path(source).expanduser()
         keys, label, folder = read_toml(path), str(path), path.parent
@@ -150,7 +150,7 @@ def read_experiment(source: str | Path | Mapping[str, Any], options: dict[str, A
     else:
         raise InputError(f"An experiment is a path or a dictionary, not {type(source).__name__}.")
     check_format(keys, label)
-    keys |= _plain({name: value for name, value in options.items() if value is not None})
+    keys |= plain({name: value for name, value in options.items() if value is not None})
     try:
         experiment = Experiment.model_validate(keys)
     except ValidationError as error:

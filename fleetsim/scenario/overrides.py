@@ -31,12 +31,12 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A copy in the types that TOML gives, so that NumPy's numbers and tuples pass the schema."""
     if isinstance(value, Mapping):
-        return {str(name): _plain(each) for name, each in value.items()}
+        return {str(name): plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -50,7 +50,7 @@ def flatten(overrides: Mapping[str, Any], within: tuple[str, ...] = ()) -> list[
         if len(path) < 3 and path[0] in NAMED and isinstance(value, Mapping) and value:
             changes += [(path, {})] + flatten(value, path)
         else:
-            changes.append((path, _plain(value)))
+            changes.append((path, plain(value)))
     return changes
 
 

@@ -98,7 +98,4 @@ def watch(model: FisheryModel) -> Watch:
     """The model's one Watch, which starts when the model is first shown."""
     if not hasattr(model, "_watch"):
         model._watch = Watch(model)
-        if type(getattr(model, "_scenario", None)).__module__.startswith("mesa."):
-            # Mesa 3.5 gives every model a blank scenario of its own, which its Reset would pass in place of ours.
-            model._scenario = None
     return model._watch
