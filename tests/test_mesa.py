@@ -50,7 +50,7 @@ def vessel_that(decision, answer):
 def test_the_agents_follow_entry_and_exit_and_each_reads_its_own_row(policy):
     model = FisheryModel("tanzania-prawn", policy, rng=4, overrides={"fleets.trawlers.skill": UNEQUAL}, vessels=True)
     agents, skills = model.agents, {}
-    assert isinstance(model, mesa.Model) and isinstance(agents, mesa.agent.AgentSet)
+    assert isinstance(model, mesa.Model) and type(agents) is type(mesa.Model().agents)
     for _ in range(15):
         before = list(agents)
         skills |= {vessel.unique_id: vessel.skill for vessel in before}

@@ -105,7 +105,7 @@ def left_out(original: Scenario, policy: str) -> list[str]:
         "The price of {} falls with landings. The planner maximises rent, and does not count what buyers gain.": [
             name for name, stock in stocks if stock.price_flexibility
         ],
-        "The planner counts a new vessel's price and its owner's income ashore as a yearly capital cost of {}. "
+        "The planner counts a new vessel's price as a yearly capital cost of {}. "
         "Rent is shown before that cost, as in a run.": [n for n, f in fleets if isinstance(f.entry_exit, Investment)],
     }
     notes = [sentence.replace("{}", listed(names)) for sentence, names in found.items() if names]

@@ -2,6 +2,7 @@
 
 import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,7 +48,7 @@ def number(value: float | None) -> str:
 
 def say(text: str = "") -> None:
     """Print users' text as text: control characters in a name must not drive the terminal."""
-    print("".join(each if each.isprintable() or each == "\n" else " " for each in text))
+    print("".join(" " if unicodedata.category(each) == "Cc" and each != "\n" else each for each in text))
 
 
 def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:

@@ -8,9 +8,9 @@ from fleetsim.scenario.nature import Cohorts
 from fleetsim.scenario.schema import Scenario
 
 Points = dict[str, dict[str, float]]
-LABELS = {"msy": "MSY", "optimum": "Discounted optimum", "open_access": "Open access"}
-DASHES = {"msy": (0, (1, 1.5)), "optimum": (0, (5, 2)), "open_access": (0, (5, 1.5, 1, 1.5))}
-REFERENCES = {"biomass_t": ("optimum", "msy", "open_access"), "catch_t": ("msy",), "rent": ("optimum",)}
+LABELS = {"msy": "MSY", "mey": "MEY", "optimum": "Discounted optimum", "open_access": "Open access"}
+DASHES = {"msy": (0, (1, 1.5)), "mey": (0, (10, 2)), "optimum": (0, (3, 2)), "open_access": (0, (5, 1.5, 1, 1.5))}
+REFERENCES = {"biomass_t": ("mey", "optimum", "msy", "open_access"), "catch_t": ("msy",), "rent": ("mey",)}
 UNITS = {
     "biomass_t": "tonnes",
     "catch_t": "tonnes a year",

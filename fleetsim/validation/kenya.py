@@ -27,7 +27,6 @@ from fleetsim.validation.checks import (
 
 SOURCE = "Sanders, M. J., Example Estimations of Yield and Fishery Profit When Few Data are Available"
 FISHERIES = {1: "kenya-demersal", 2: "kenya-shrimp"}
-SIX_FIGURES = 1e-6  # the scenario's K for shrimp is rounded to them
 SETTLING_YEARS = {1: 70, 2: 7}  # after one more vessel: enough to bring the stock within 0.001 t
 # The best fleet, its profit, open access, MSY, and the nearest whole fleet to it.
 RESULTS = {1: (3, 141.09, 5.70, 1250.8, 15), 2: (3, 595.1, 6.26, 350, 7)}
@@ -65,7 +64,7 @@ def tables() -> Findings:
         planned = _as_printed(by_fleet_size(planner_of(scenario), sizes))
         fished = _as_printed(_by_decree(scenario, sizes[1:], SETTLING_YEARS[number]))
         for key in printed:
-            check, within = f"Table {number}: {key}", _rounding(number, key) + SIX_FIGURES * abs(printed[key])
+            check, within = f"Table {number}: {key}", _rounding(number, key)
             yield column(PLANNER, check, printed[key], planned[key], within)
             yield column(AGENTS, check, printed[key][1:], fished[key], within[1:], "Each fleet is set by decree.")
         shown = {"catch_t": "Catch, t", "biomass_t": "Stock, t", "profit_kusd": "Profit, thousand US$"}
