@@ -66,7 +66,7 @@ def tables() -> Findings:
         for key in printed:
             check, within = f"Table {number}: {key}", _rounding(number, key)
             yield column(PLANNER, check, printed[key], planned[key], within)
-            yield column(AGENTS, check, printed[key][1:], fished[key], within[1:], "Each fleet is set by decree.")
+            yield column(AGENTS, check, printed[key][1:], fished[key], within, "Each fleet is set by decree.")
         shown = {"catch_t": "Catch, t", "biomass_t": "Stock, t", "profit_kusd": "Profit, thousand US$"}
         panels = [
             Panel(title, "Vessels", {"Agents": (sizes[1:], fished[key])}, {f"Table {number}": (sizes, printed[key])})
