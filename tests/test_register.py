@@ -80,6 +80,10 @@ def test_a_register_reads_the_same_however_it_is_saved(read, form):
         ("VesselName;IsscfgCode;Tonnage;EnginePowerHP", HP),
         ("Vessel_Name;Gear_Main_Code;Ton_Gt;Power_Main", 1),
         ("Boat;Fishing methods;G.R.T.;H.P.", HP),
+        ("Nome;Arte;Arqueação bruta;Potência (cavalos)", CV),
+        ("Nom;Engin;Jauge;Puissance (chevaux)", CV),
+        ("Name;Gear;GT;Power (metric horsepower)", CV),
+        ("Name;Gear;GT;Power (MW)", 1000),
         ("VES_NAME;GEAR;GTONS;VHP", HP),
     ],
 )
@@ -106,6 +110,20 @@ def test_headers_of_other_publishers_are_known(read, header, factor):
         ("name,gt\nA,1\nB,2\nC,4\nD,7\n", [1, 2, 4, 7], ""),
         ("name,gear,gt\nA,x,5\nNuestra Señora del Carmen Dos,x,\n", [5, 5], "filled in"),
         ("name,GT/GRT\nA,5\nSource: census,2020\n", [5], "note.*row 3"),
+        ("name,gt\nA,1\nB,2\n,3\nC,4\nD,5\n,9\n,12\n", [1, 2, 4, 5], "total.*rows 4, 7, 8"),
+        ("name,gt\nA,1\nMax,2\nTotal,3\nMax,2\nMin,1\nCount,2\n", [1, 2], "total.*rows 4, 5, 6, 7"),
+        ("name,gear,gt\nA,x,1\nB,x,2\nC,x,4\n3 boats,,7\nSigned,Date,\n", [1, 2, 4, 2], "no tonnage.*row 6.*heading"),
+        ("name,length (mm)\nA,10000\n", [8], "estimated"),
+        ("nom,longueur (pieds)\nA,50\n", [0.008 * 15.24**3], "estimated"),
+        ("name,LOAm\nA,10\n", [8], "estimated"),
+        ("name,gt\nA,5\nB,9999\n", [5, 9999], "code for unknown: row 3"),
+        ("gt\n5\n6\n7\n8\n9000\n", [5, 6, 7, 8, 9000], "slip.*row 6"),
+        ("gt,HP per engine\n5,40\n", [5], "whole power"),
+        ("gt,status\n5,scrapped\n", [5], "inactive vessels count"),
+        ("registration no,gt\n1.23E+11,5\n1.23E+11,6\n", [5, 6], "does not identify one: row 3"),
+        ("registration,gt\nyes,5\nyes,6\n", [5, 6], "does not identify one: row 3"),
+        ("registration office,reg no,gt\nZone 1,1,5\nZone 1,2,6\n", [5, 6], ""),
+        ("Year,ADFG,Gross Tons\n2024,7,6\n2023,7,5\n", [6], "2 rows hold 1"),
         ("name,gt\nA,5\nA,5\n", [5, 5], "Kept as separate"),
         ("vessel id,name,gt\n1,A,5\n2,A,5\n1,A,\n,B,1\n,B,1\n", [5, 5, 1, 1], "5 rows hold 4"),
         ("flag,registration number,gt\nES,1,5\nFR,1,6\n", [5, 6], ""),
@@ -130,6 +148,8 @@ def test_a_blank_follows_the_curve_through_the_other_vessels(read):
 def test_power_may_have_its_unit_in_each_row_or_cell(read):
     by_row = read("gt,engine power,power units\n1,10,HP\n1,10,KW\n1,10,PS\n")
     by_cell = read("gt,power\n1,10 hp\n1,10kW\n1,10 PS\n")
+    spelt = read("gt,power,unit of power\n1,10,BRAKE HORSEPOWER\n1,10,Kilowatts (KW)\n1,10,Pferdestärke (PS)\n")
+    assert list(spelt.table["power_kw"]) == [10 * HP, 10, 10 * CV]
     assert list(by_row.table["power_kw"]) == list(by_cell.table["power_kw"]) == [10 * HP, 10, 10 * CV]
 
 
@@ -145,6 +165,7 @@ def test_power_may_have_its_unit_in_each_row_or_cell(read):
         ("name,kw\nA,5\n", '"none"', {"columns": {"tonnage": "none"}}, [1, 5]),
         ("Power is in HP\ngt,power\n5,10\n", "row 3.*--power-unit", {"power_unit": "hp"}, [5, 10 * HP]),
         ("gt,power (kW/HP)\n5,10\n", "--power-unit", {"power_unit": "kw"}, [5, 10]),
+        ("Jauge (1/100 GT)\n1530\n", "not seem to be in tons", {"columns": {"tonnage": "@A"}}, [1530, 0]),
         ("gt,number of vessels\n5,10\n", "several vessels", {"columns": {"count": "none"}}, [5, 0]),
         (as_workbook([["gt"], [1]], [["gt"], [2]]), "several sheets.*--sheet", {"sheet": "sheet 2"}, [2, 0]),
     ],
@@ -161,6 +182,8 @@ def test_an_ambiguous_file_is_refused_until_an_option_settles_it(read, content, 
     [
         ("Title\n\nname,gt\nA,5\nB,about 7\n", "row 5: 'about 7' in 'gt' is not a number"),
         ("name,gt\nA,5\nB,inf\nC,1e999\n", "row 3.*not a number.*row 4"),
+        ("name,gt\nA,5\nB,10¹\n", "row 3.*not a number"),
+        ("name,length\nA,1190\n", "row 2.*too long"),
         ("name,gt\nA,5\nB,5-10\n", "row 3.*not a number"),
         ("name,gt,kw\nA,5,1\nB,5,-1\n", "row 3.*negative"),
         ("name;gt\nA;1,5\nB;2.5\n", "decimal point.*row 3.*decimal comma.*row 2"),

@@ -46,6 +46,14 @@ def test_columns_may_be_lined_up_with_spaces(read):
         ("Catch (lakh tonnes)", 1e5),
         ("Catch ('000 kg)", 1),
         ("Catch (million lb)", 453.59237),
+        ("Catch (thous. tonnes)", 1000),
+        ("Fang (Tsd. t)", 1000),
+        ("Produksi (ribu ton)", 1000),
+        ("Catch (all gears, live weight in tonnes)", 1),
+        ("Catch (tuhat t)", None),
+        ("Catch (50 kg boxes)", None),
+        ("Catch (MM lbs)", None),
+        ("Catch (Mt)", None),
         ("Catch", None),
         ("Catch ('000)", None),
         ("Catch (10,000 t)", None),
@@ -60,10 +68,40 @@ def test_catch_is_converted_only_where_its_header_says_how(read, header, tonnes)
     assert ("catch" in series.in_tonnes) == (tonnes is not None)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Landings ($)",
+        "Landings (KSh)",
+        "Mean catch (kg)",
+        "Cumulative catch",
+        "Fuel index",
+        "Closed days",
+        "Vessels GT",
+    ],
+)
+def test_a_column_that_only_sounds_like_a_quantity_is_passed_over(read, header):
+    assert list(read(f"year,biomass,{header}\n2001,5,7\n", for_fit=False).columns) == ["year", "biomass"]
+
+
+@pytest.mark.parametrize(("header", "size"), [("Profit (MNOK)", 1e6), ("Profit (kSEK)", 1e3), ("Profit ($m)", 1e6)])
+def test_a_multiple_may_be_joined_to_its_currency(read, header, size):
+    assert read(f"year,{header}\n2001,7\n", for_fit=False).table["profit"][0] == 7 * size
+
+
+def test_a_multiple_in_the_title_is_pointed_out(read):
+    assert "not applied to 'Profit'" in read("Money in thousands\nyear,Profit\n2001,7\n", for_fit=False).notes[0]
+
+
+def test_years_across_the_top_are_named_as_the_fault(read):
+    with pytest.raises(InputError, match="years run across row 1"):
+        read("Year,2001,2002,2003\nCatch,1,2,3\nCPUE,3,2,1\n")
+
+
 def test_years_may_be_seasons_dates_or_marked_as_provisional(read):
-    years = ["1998/99", "1999-2000", "2000-07-01", "31/12/2001", "2002*", "2003.0", "2004 (p)"]
+    years = ["1998/99", "1999-2000", "2000-07-01", "31/12/2001", "2002*", "2003.0", "2004 (p)", "FY2005"]
     table = read(as_csv([["season", "catch", "cpue"], *([year, 1, 1] for year in years)])).table
-    assert list(table["year"]) == list(range(1998, 2005))
+    assert list(table["year"]) == list(range(1998, 2006))
 
 
 def test_a_blank_catch_rate_is_skipped_and_its_catch_kept(read):
@@ -91,6 +129,7 @@ def test_an_observed_series_needs_no_catch_and_may_have_gaps(read):
         ("2001,5,1\n2002-2005,6,1", "row 3.*not a year"),
         ("2001,5,1\n2002,-5,1", "row 3.*negative"),
         ("2001,5,1\n2002,lots,1", "row 3.*not a number"),
+        ("2001,5,1\n2002,150²,1", "row 3.*not a number"),
         ("2001,5,1\n2002,5 kg,1", "row 3.*not a number"),
         ("2001,5,1\n2002,,1", "row 3.*missing catch"),
         ("2001,5,1\n2002,,", "row 3.*missing catch"),

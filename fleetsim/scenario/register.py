@@ -1,5 +1,6 @@
 """Vessel registers: from a list as its publisher made it to one row a vessel."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +22,7 @@ COLUMNS = ["name", "gear", "tonnage", "power_kw"]
 # The median of gross tonnage over length cubed, for 714 vessels on Swedish, UK and IATTC lists.
 TONNAGE_PER_CUBIC_METRE = 0.008
 ENOUGH_FOR_A_CURVE = 10
+LONGEST_METRES = 500  # no ship is as long
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,14 @@ def read_register(
             f"{table.where}: '{table.title('count')}' suggests that a row stands for several vessels, but a register "
             f"has a row for each. If it has, pass over that column with {options.how('column', 'none', 'count')}."
         )
+    _check_headers(table)
     units: dict[str, str] = {}
     tonnage = table.numbers("tonnage", TONS_PER_UNIT)
     tonnage[tonnage == 0] = np.nan  # registers write 0 for "not measured"
     # Length only stands in for tonnage, so a fault in it matters only when it is needed.
     length = _measure(table, "length", METRES_PER_UNIT, units) if np.isnan(tonnage).any() else np.nan * tonnage
+    if np.isnan(tonnage).all():
+        table.fault("length", length > LONGEST_METRES, "is too long. Correct it, or put its unit in the header.")
     vessels = pd.DataFrame(
         {
             "name": table.text("name"),
@@ -72,6 +77,11 @@ def read_register(
     vessels = merge_rows(vessels.assign(row=table.rows), table)
     if vessels.empty:
         raise InputError(f"{table.where}: every vessel in it has left the fleet. Use a list of active vessels.")
+    if (bare := vessels[["tonnage", "power_kw", "length"]].isna().all(axis=1)).any() and not bare.all():
+        table.notes.append(
+            f"Counted as vessels, though they have no tonnage, length or power: {list_rows(vessels.loc[bare, 'row'])}. "
+            "Delete any that is a heading or a note."
+        )
     _fill_tonnage(vessels, table)
     _fill_power(vessels, table)
     read = {role: table.title(role) for role in ROLES if role in table.places}
@@ -104,6 +114,22 @@ def _read_own(path: Path) -> pd.DataFrame | None:
     return own[["name", "gear"]].astype(object).fillna("").astype(str).join(numbers[["tonnage", "power_kw"]])
 
 
+def _check_headers(table: Table) -> None:
+    """Headers that say the figures are not what they would be taken for."""
+    title = table.title("tonnage")
+    scaled = re.search(r"\b(kgs?|lbs?|1?00+s?|thousands?|hundredths|centiemes)\b", words(title))
+    if scaled and "tonnage" not in table.options.columns:
+        raise InputError(
+            f"{table.where}: '{title}' does not seem to be in tons. Convert the column and rename it, or take it as it "
+            f"stands with {table.options.how('column', title, 'tonnage')}."
+        )
+    if re.search(r"\b(per (engine|motor)|each)\b", words(title := table.title("power"))):
+        table.notes.append(f"'{title}' was taken as the vessel's whole power, however many engines it has.")
+    for title in table.header.cells:
+        if re.fullmatch(r"((vessel|licen[cs]e) )?(status|active|estado|statut|situacion|situacao)", words(title)):
+            table.notes.append(f"'{title}' was not read, so inactive vessels count too. Delete any such rows.")
+
+
 def _measure(
     table: Table, role: str, factors: Mapping[str, float], units: dict[str, str], given: str | None = None
 ) -> np.ndarray:
@@ -115,16 +141,15 @@ def _measure(
     mend = f"Say which with {table.options.how('power_unit', 'hp')}." if role == "power" else "Put it in the header."
 
     def named_in(text: str) -> list[str]:
-        plain = words(text).replace("horse power", "hp").replace("馬力", "ps")
+        plain = re.sub("metric (horse ?power|hp)|馬力", "ps", words(text)).replace("horse power", "hp")
         return list({factors[word]: word for word in plain.split() if word in factors}.values())
 
     in_header = named_in(title)
     if given and in_header and abs(factors[given] - factors[in_header[0]]) > 0.1 and len(in_header) == 1:
         table.notes.append(f"'{title}' was read as {given}, as asked, though its header says {in_header[0]}.")
-    by_row = [
-        cell or row.lower().replace(".", "")
-        for cell, row in zip(table.cell_units(role), table.text(f"{role}_unit"), strict=True)
-    ]
+    row_units = table.text(f"{role}_unit")
+    meant = {text: found[0] if len(found := named_in(text)) == 1 else text.lower() for text in set(row_units)}
+    by_row = [cell or meant[row] for cell, row in zip(table.cell_units(role), row_units, strict=True)]
     stated, known = np.array([bool(unit) for unit in by_row]), values > 0
     unknown = np.array([unit not in factors for unit in by_row]) & stated & known
     table.fault(f"{role}_unit", unknown, f"is no unit of {role}. Use one of {', '.join(list(factors)[:9])}.")
@@ -134,7 +159,9 @@ def _measure(
         hints = [unit for unit in hints if unit in ("hp", "cv", "horsepower", "feet", "ft")]
         if hints or stated.any() or in_header:
             table.fault(role, known & ~stated, f"has no unit, and the file leaves more than one open. {mend}")
-        other = f" If it is horsepower, use {table.options.how('power_unit', 'hp')}." if role == "power" else ""
+        other = " If it is feet, add (ft) to the header."
+        if role == "power":
+            other = f" If it is horsepower, use {table.options.how('power_unit', 'hp')}."
         table.notes.append(f"'{title}' names no unit, and was taken as {_spelt(standard)}.{other}")
     used = [unit if unit in factors else default or standard for unit in by_row]
     units[role] = ", ".join(

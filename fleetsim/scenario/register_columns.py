@@ -6,11 +6,15 @@ KW_PER_UNIT = {
     **dict.fromkeys(["kw", "kilowatt", "kilowatts", "квт"], 1.0),
     **dict.fromkeys(["hp", "bhp", "shp", "vhp", "horsepower"], 0.745699872),
     **dict.fromkeys(["cv", "ps", "ch", "hk", "pk", "hv", "hö", "лс"], 0.73549875),  # metric horsepower
+    **dict.fromkeys(["caballos", "cavalos", "cavalli", "chevaux", "pferdestarke", "hestekrefter"], 0.73549875),
+    **dict.fromkeys(["w", "watts"], 0.001),
+    "mw": 1000.0,
 }
 METRES_PER_UNIT = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters", "metros", "м"], 1.0),
-    **dict.fromkeys(["ft", "feet", "foot", "pies"], 0.3048),
+    **dict.fromkeys(["ft", "feet", "foot", "pies", "pieds", "pes", "fot", "futi"], 0.3048),
     "cm": 0.01,
+    "mm": 0.001,
 }
 TONS_PER_UNIT = dict.fromkeys(["gt", "grt", "brt", "bt", "t", "ton", "tons", "tonnes", "trb", "tjb"], 1.0)
 
@@ -43,7 +47,7 @@ _POWER = (
 _POWER_UNITS = "|".join(KW_PER_UNIT)
 _ENGINE = "main|engines?|motor|moteur|motore|propulsion|principal|principale|installed|total|mesin|двигателя|главного"
 _LENGTH = (
-    "length|loa|longueur|eslora|comprimento|lunghezza|langd|lengde|laengde|lange|laenge|lengte|lengd|pituus|dlugosc|"
+    "length|loam?|longueur|eslora|comprimento|lunghezza|langd|lengde|laengde|lange|laenge|lengte|lengd|pituus|dlugosc|"
     "panjang|boyu?|длина|μηκος"
 )
 _GEAR = (
@@ -112,14 +116,16 @@ ROLES = {
     "id": Role(
         (
             _only("cfr", f"{_NUMBER}|{_VESSEL}")
-            + rf"|(\w+ )?({_VESSEL}) ?({_NUMBER})|id|vid|(iccat|iotc) (serial )?({_NUMBER})",
+            + rf"|(\w+ )?({_VESSEL}) ?({_NUMBER})|id|vid|(iccat|iotc) (serial )?({_NUMBER})"
+            + rf"|(adf ?g|vrn)( ({_NUMBER}))?",
             _has("registration|registry|rss|official|matricula|immatriculation|registreringsmerke|kennzeichen")
             + rf"|(nat )?reg ?({_NUMBER})",
             _has("port letters|pln|external marking|ext mark|fiskerimerke|distriktsbeteckning"),
             _only("imo|uvi", f"{_NUMBER}|lr|or"),
             rf"(licen[cs]e|permit) ({_NUMBER})|mmsi",
         ),
-        never="port of|place|country|date|year|status|type|previous|former|owner|authority|port$|state|fee|expiry",
+        never="port of|place|country|date|year|status|type|previous|former|owner|authority|port$|state|fee|expiry"
+        "|office|district|region",
         must_agree=False,
     ),
     "flag": Role(

@@ -26,9 +26,18 @@ def merge_rows(vessels: pd.DataFrame, table: Table) -> pd.DataFrame:
         return vessels
     title = table.title("id")
     ids = pd.Series([each.lower() for each in table.text("id")])
-    keys = pd.DataFrame({"id": ids.str.replace(" ", "").where(~ids.isin(NO_ID), " " + ids.index.astype(str))})
+    national = not re.search(r"\b(cfr|imo|uvi)\b", words(title)) and "id" not in table.options.columns
+    # A spreadsheet rounds long numbers to 1.23E+11, and a word such as "yes" or "applied" is no number at all.
+    unfit = (ids.str.fullmatch(r"\d[.,]\d+e\+\d+") | national & ~ids.str.contains(r"\d")) & ~ids.isin(NO_ID)
+    if (unmerged := unfit & ids.duplicated()).any():
+        table.notes.append(
+            f"Kept as separate vessels, since a '{title}' such as {table.text('id')[unmerged.argmax()][:40]!r} does "
+            f"not identify one: {list_rows(table.rows[unmerged])}."
+        )
+    known = ~(ids.isin(NO_ID) | unfit)
+    keys = pd.DataFrame({"id": ids.str.replace(" ", "").where(known, " " + ids.index.astype(str))})
     # A national number is unique only under its flag, and may pass to another boat.
-    if not re.search(r"\b(cfr|imo|uvi)\b", words(title)) and "id" not in table.options.columns:
+    if national:
         keys["flag"] = [each.lower() for each in table.text("flag")]
         shared = keys.duplicated()
         if not table.has("date"):

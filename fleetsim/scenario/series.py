@@ -24,9 +24,10 @@ WEIGHTS = {
 SCALES = {
     1e9: "billions?|bn|10 9",
     1e7: "crores?",
-    1e6: "millions?|millones|mio|mill|mln|млн|(x ?)?1? ?000 ?000s?|(x ?)?10 ?6|1e6",
+    1e6: "millions?|millones|mio|mill|mln|milhoes|juta|млн|(x ?)?1? ?000 ?000s?|(x ?)?10 ?6|1e6",
     1e5: "lakhs?",
-    1e3: "thousands?|milliers|miles|tusen|tusind|tausend|тыс|k|(x ?)?1? ?000s?|(x ?)?10 ?3|1e3",
+    1e3: "thousands?|thous|ths|tsd|milliers|miles|milhares|ribu|tusen|tusind|tausend|тыс|k|"
+    "(x ?)?1? ?000s?|(x ?)?10 ?3|1e3",
     1e2: "hundreds?|(x ?)?1?00s?",
 }
 _WEIGHT = "|".join(WEIGHTS.values())
@@ -43,6 +44,12 @@ _EFFORT = "effort|esfuerzo|esforco|aufwand|innsats|anstrangning|upaya|sforzo|у�
 _VESSELS = "vessels|boats|canoes|trawlers|fleet size|navires|bateaux|embarcaciones|barcos|buques|fartyg|kapal"
 _PROFIT = "profits?|net (income|returns?|revenue)|benefices?|beneficios?|ganancias?|lucro|gewinn"
 _EACH = "per (vessel|boat|canoe|trawler)|(vessel|boat) profit|mean|average|avg|par navire|por barco"
+_CURRENCIES = "usd|eur|gbp|nok|sek|dkk|isk|cad|aud|nzd|jpy|inr|idr|php|zar|kes|ksh|tzs|tsh|ugx|ghs|bdt|fcfa"
+_NOT_A_YEARS_CATCH = (
+    f"value|valor|valeur|price|money|dollars|euros|[km]?({_CURRENCIES})|limit|allowable|quota|tac|sites?"
+)
+_NOT_A_YEARS_CATCH += "|by|mean|average|avg|daily|monthly|cumulative"
+_NOT_ABUNDANCE = "price|cost|fuel|wages?|sst|temperature|rainfall|climate|enso|nao"
 _STATISTIC = "cv|se|sd|lower|upper|error|log|ln|%|predicted|fitted|change"
 
 
@@ -54,10 +61,16 @@ def _claims(pattern: str) -> tuple[str, str]:
 _YEAR = "years?|yr|season|annee|ano|anno|jahr|ar|aar|jaar|vuosi|rok|tahun|mwaka|yil|год|ετος|年度?"
 ROLES = {
     "year": Role((f"((fishing|calendar|catch|financial|fiscal) )?({_YEAR})", rf"({_YEAR}) .*|date|time|period")),
-    "index": Role((rf".*\b({_RATE})\b.*|.*\b({_CATCH}) .*\bper (?!year|yr|annum).*",), f"{_STATISTIC}|price", True),
-    "catch": Role(_claims(_CATCH), f"{_STATISTIC}|value|price|limit|allowable|quota|tac|usd|eur|sites?|by", True),
+    "index": Role(
+        (rf".*\b({_RATE})\b.*|.*\b({_CATCH}) .*\b(per (?!year|yr|annum).*|(days?|d|hours?|hr?|trips?|boats?) 1)",),
+        f"{_STATISTIC}|{_NOT_ABUNDANCE}",
+        True,
+    ),
+    "catch": Role(_claims(_CATCH), f"{_STATISTIC}|{_NOT_A_YEARS_CATCH}", True),
     "effort": Role(
-        (_claims(_EFFORT)[1], r".*\b(days|hours|trips|hooks|sets|hauls)\b.*"), f"{_STATISTIC}|per (?!y)\\w+|cost", True
+        (_claims(_EFFORT)[1], r".*\b(days|hours|trips|hooks|sets|hauls)\b.*"),
+        f"{_STATISTIC}|per (?!y)\\w+|cost|closed|closures?",
+        True,
     ),
     "biomass": Role(_claims("biomass|biomasa|biomasse|stock size|биомасса"), f"{_STATISTIC}|spawning", True),
     "profit_per_vessel": Role((rf"(?=.*\b({_EACH})\b).*\b({_PROFIT})\b.*",), f"{_STATISTIC}|margin", True),
@@ -67,13 +80,15 @@ ROLES = {
             rf"((number|no|n|nombre|numero|total|of|de) )*({_VESSELS})( (number|no|n))?|vessel count",
             _claims(_VESSELS)[1],
         ),
-        f"{_STATISTIC}|per|new|motori[sz]ed",
+        f"{_STATISTIC}|per|new|motori[sz]ed|tonnage|gr?t|kw|hp|power|length|age|crew|cost|value",
         True,
     ),
 }
 QUANTITIES = ("catch", "index", "effort", "biomass", "vessels", "profit", "profit_per_vessel")
 # 1990, 1990.0, 1990*, 1990 (p), the season 1990/91, or a date.
-_A_YEAR = re.compile(r"'?(\d{1,4})(?:[.,]0+)? ?(?:[*†]+|\(?[a-z]{1,12}\.?\)?)?|(\d{4}) ?[-/–] ?(\d{2}|\d{4})\**")
+_A_YEAR = re.compile(
+    r"'?(?:fy ?)?(\d{1,4})(?:[.,]0+)? ?(?:[*†]+|\(?[a-z]{1,12}\.?\)?)?|(\d{4}) ?[-/–] ?(\d{2}|\d{4})\**"
+)
 _A_DATE = re.compile(r"(\d{4})[-/.]\d\d?[-/.]\d\d?(?:[ T][\d:]+)?|\d\d?[-/.]\d\d?[-/.](\d{4})")
 
 
@@ -125,6 +140,11 @@ def read_series(
 
 
 def _years(table: Table, every_year: bool) -> np.ndarray:
+    if sum(1800 < _year(cell) < 2200 for cell in table.header.cells) > 2:
+        raise InputError(
+            f"{table.where}: the years run across row {table.header.row}, but a series has a row a year. "
+            "Copy the table, and paste it transposed."
+        )
     if not table.has("year"):
         raise table.missing("year", "the year")
     texts = table.text("year")
@@ -165,20 +185,21 @@ def _factor(table: Table, role: str, given_unit: str | None) -> tuple[float, boo
     if role in ("index", "effort"):  # only their proportions matter
         return 1.0, False
     title = table.title(role)
-    # 000t is 000 t, and kUSD is k USD.
-    plain = re.sub(r"(?<=\d)(?=[a-z]{1,6}\b)(?!s\b)|(?<=\bk)(?=usd|eur)", " ", words(title))
-    scales = []
-    for size, pattern in SCALES.items():
-        plain, count = re.subn(rf"\b({pattern})\b", " ", plain)
-        scales += [size] * count
+    plain, scales = _without_scales(title)
     weighed = role in ("catch", "biomass")
-    if role.startswith("profit") and re.search(r"\b(m|mn|musd|meur)\b", plain):
+    if role.startswith("profit") and re.search(r"\b(m|mn|mm)\b", plain):
         scales.append(1e6)
     scale = scales[0] if scales else 1.0
     weights = [unit for unit, pattern in WEIGHTS.items() if re.search(rf"\b({pattern})\b", plain)]
     # Tons that are not metric, "mil", and a number that is no known multiple are left for the user to settle.
-    doubt = r"\b(short|long|mil|m|10+\d?)\b" if weighed else r"\b(mil|10+\d?)\b"
-    unclear = len(weights) > 1 or len(scales) > 1 or re.search(doubt, plain)
+    doubt = r"\b(short|long|mil|mm?|tens|10+\d?)\b" if weighed else r"\b(mil|10+\d?)\b"
+    unclear = len(weights) > 1 or len(scales) > 1 or re.search(doubt, plain) or weighed and _qualified(title)
+    said_elsewhere = re.search(r"(?i)\b(thousands?|millions?)\b|['’]000", " ".join(table.body.remarks))
+    if said_elsewhere and role != "vessels" and not (scales or given_unit):
+        table.notes.append(
+            f"A title or note says {said_elsewhere[0]!r}, which was not applied to '{title}'. "
+            "If it should be, put it in that header."
+        )
     if given_unit or weighed and weights and not unclear:
         factor = TONNES_PER_UNIT[given_unit] if given_unit else scale * TONNES_PER_UNIT[weights[0]]
         if factor != 1:
@@ -190,6 +211,26 @@ def _factor(table: Table, role: str, given_unit: str | None) -> tuple[float, boo
     if scale != 1:
         table.notes.append(f"'{title}' was multiplied by {scale:,.0f}.")
     return scale, False
+
+
+def _without_scales(title: str) -> tuple[str, list[float]]:
+    """A header's other words, and the multiples that it names."""
+    # 000t is 000 t, and kUSD is k USD.
+    plain = re.sub(rf"(?<=\d)(?=[a-z]{{1,6}}\b)(?!s\b)|(?<=\b[km])(?=({_CURRENCIES})\b)", " ", words(title))
+    scales: list[float] = []
+    for size, pattern in SCALES.items():
+        plain, count = re.subn(rf"\b({pattern})\b", " ", plain)
+        scales += [size] * count
+    return plain, scales
+
+
+def _qualified(title: str) -> bool:
+    """Whether an unknown word, which may be a multiple, stands before the unit. Mt may be a million tonnes."""
+    for part in re.split(r"[(\[;]|,(?!\d)", title)[1:]:
+        before, *unit = re.split(rf"\b(?:{_WEIGHT})\b", _without_scales(part)[0])
+        if unit and set(before.split()) - {"in", "en", "i", "of", "de", "s", "live", "wet", "round", "whole", "weight"}:
+            return True
+    return bool(re.search(r"\bMt\b", title))
 
 
 def _index(table: Table, values: dict[str, np.ndarray], measure: str | None) -> np.ndarray:

@@ -16,9 +16,11 @@ from fleetsim.scenario.tables.sheets import Cell, Row, Sheet, as_text
 HEADER_WITHIN_ROWS = 100
 MAX_COLUMNS = 2000
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i", "ð": "d", "þ": "th", "#": " no ", "/": " per "})
+_LETTERS |= {ord(sign): " money " for sign in "$€£¥₹"}
 _UNIT_WORDS = (
     r"(1|1?000 ?t|t|mt|kt|tonnes?|tons?|kg|lbs?|thousands?|millions?|1?000s?|gt|grt|kw|b?hp|cv|ps|m|ft|feet|"
-    r"met(re|er)s|hours?|hrs?|h|days?|trips?|hooks|years?|yr|usd|eur|us|no|number|index|relative|per|in|of|units?)"
+    r"met(re|er)s|hours?|hrs?|h|days?|trips?|hooks|years?|yr|yyyy|usd|eur|us|money|no|number|index|relative|per|in|of|"
+    r"units?)"
 )
 
 

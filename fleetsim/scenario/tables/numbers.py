@@ -33,7 +33,8 @@ def read_cell(cell: Cell) -> Reading:
     text = cell.strip() if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
     if text.lower() in BLANKS:
         return math.nan, math.nan, ""
-    if len(text) > 60:
+    # A raised footnote mark would be normalised to one more digit.
+    if len(text) > 60 or not cell.isascii() and any(unicodedata.category(sign) == "No" for sign in cell):
         return None, None, ""
     unit = ""
     if not (text[0].isdigit() and text[-1].isdigit()):

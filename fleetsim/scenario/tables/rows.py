@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _TOTAL_WORDS = (
     r"razem|toplam|jumlah|jumla|ukupno|kokku|итого|всего|σύνολο|合計|合计|总计|average|mean|median|moyenne|promedio"
 )
 _MENTIONS_TOTAL = re.compile(rf"(?i)\b({_TOTAL_WORDS}|all (vessels|boats|years|ports|gears)|^all$)\b")
+_STATISTIC = re.compile(r"(?i)(max(imum)?|min(imum)?|count|n|s\.?d|std?\.? ?dev|standard deviation|range|mode)\W*")
 _IS_TOTAL = re.compile(
     rf"(?i)\W*((grand|fleet|overall|annual) )?({_TOTAL_WORDS})( (g[eé]n[eé]ral|fleet|of|for|all|years|vessels|catch))*"
     r"([\W\d].*\d.*|\W*)"
@@ -48,6 +49,7 @@ def read_body(header: Header, numeric: set[int], labels: set[int], where: str) -
     width, longest = len(header.cells), max(len(header.cells), header.usual_width)
     titles, first = [words(cell) for cell in header.cells], places[0]
     suspects: dict[int, str] = {}
+    statistics: set[int] = set()
     after_gap = False
     for number, cells in header.sheet.rows():
         if number <= header.row:
@@ -73,13 +75,16 @@ def read_body(header: Header, numeric: set[int], labels: set[int], where: str) -
             continue
         if _MENTIONS_TOTAL.search(lead[:100]):
             suspects[len(body.rows)] = lead
+        elif len(lead) < 20 and _STATISTIC.fullmatch(lead):
+            statistics.add(len(body.rows))
         after_gap = False
         body.rows.append(number)
         for place, column in body.columns.items():
             column.append(cells[place])
         if len(body.rows) > MAX_ROWS:
             raise InputError(f"{where} has more than the limit of {MAX_ROWS:,} rows. Keep only the rows you need.")
-    _drop_totals(body, suspects, numeric, labels)
+    _drop_totals(body, suspects, statistics, numeric, labels)
+    _drop_unlabelled_subtotals(body, numeric, labels)
     return body
 
 
@@ -116,16 +121,19 @@ def _check_width(cells: list[Cell], width: int, longest: int, separator: str, wh
         )
 
 
-def _drop_totals(body: Body, suspects: dict[int, str], numeric: set[int], labels: set[int]) -> None:
+def _drop_totals(
+    body: Body, suspects: dict[int, str], statistics: set[int], numeric: set[int], labels: set[int]
+) -> None:
     """A vessel may be called Total, so a row goes only if its sums, or its empty cells, bear its label out."""
     count = len(body.rows)
-    named = [body.columns[place] for place in labels if sum(cell != "" for cell in body.columns[place]) > count / 2]
+    named = _mostly_filled(body, labels)
 
     def bare(at: int) -> bool:
         return any(not as_text(column[at]) for column in named)
 
-    if count > 3 and bare(count - 1):
-        suspects.setdefault(count - 1, "")
+    last = next((at for at in reversed(range(count)) if any(rough(body.columns[each][at]) for each in numeric)), 0)
+    if last > 2 and bare(last):
+        suspects.setdefault(last, "")
     if not suspects:
         return
     running = [_running_sums(body.columns[place], suspects) for place in sorted(numeric)]
@@ -146,8 +154,50 @@ def _drop_totals(body: Body, suspects: dict[int, str], numeric: set[int], labels
             start = at + 1
         elif exact:
             body.doubtful_totals.append(body.rows[at])
+    # Max is also a boat's name, so such rows go only from a block of totals that ends the table.
+    block = set(takewhile(lambda at: at in totals or at in statistics, range(last, -1, -1)))
+    _leave_out(body, totals | {at for at in block if at > min(block & totals, default=count)})
+
+
+def _drop_unlabelled_subtotals(body: Body, numeric: set[int], labels: set[int]) -> None:
+    """A row with no label, whose every number is the sum of two or more rows just above."""
+    named = _mostly_filled(body, labels)
+    nameless = [at for at, cells in enumerate(zip(*named, strict=True)) if not any(map(as_text, cells))]
+    if not nameless:
+        return
+    running = {place: _running_sums(body.columns[place], {}) for place in numeric}
+    totals: set[int] = set()
+    start = 0
+    for at in nameless:
+        agree = [
+            any(abs(value - sums[at] + sums[start]) <= 0.002 * value for value in values for sums in both)
+            for place, both in running.items()
+            if any(values := rough(body.columns[place][at]))
+        ]
+        if at - start > 1 and agree and all(agree):
+            totals.add(at)
+            start = at + 1
+    # The grand total under such subtotals is their sum.
+    if totals and start == nameless[-1] == len(body.rows) - 1:
+        for place, both in running.items():
+            if any(
+                abs(2 * value - sums[start]) < 0.004 * value
+                for value in rough(body.columns[place][start])
+                for sums in both
+            ):
+                totals.add(start)
+    _leave_out(body, totals)
+
+
+def _mostly_filled(body: Body, places: set[int]) -> list[list[Cell]]:
+    columns = [body.columns[place] for place in places]
+    return [column for column in columns if column.count("") < len(column) / 2]
+
+
+def _leave_out(body: Body, totals: set[int]) -> None:
     if totals:
-        body.left_out["a total or mean"] = [body.rows[at] for at in sorted(totals)]
+        earlier = body.left_out.get("a total or mean", [])
+        body.left_out["a total or mean"] = sorted(earlier + [body.rows[at] for at in totals])
         body.rows = [row for at, row in enumerate(body.rows) if at not in totals]
         for place, column in body.columns.items():
             body.columns[place] = [cell for at, cell in enumerate(column) if at not in totals]

@@ -27,6 +27,13 @@ def _absent(cell: Cell) -> bool:
     return as_text(cell).lower() in BLANKS or rough(cell)[:1] == [0]
 
 
+def _stand_out(values: np.ndarray) -> np.ndarray:
+    """Codes such as 9999, and a value over 20 times any other."""
+    sizes = np.unique(values[values > 0])
+    ceiling = 20 * sizes[-2] if len(sizes) >= 5 else np.inf
+    return np.isin(values, [10**digits - 1 for digits in range(4, 10)]) | (values > ceiling)
+
+
 @dataclass
 class Table:
     where: str  # the file, and its sheet, as messages name it
@@ -103,6 +110,11 @@ class Table:
         values = np.array([value[cell] for cell in cells], dtype=float) + 0.0
         self.fault(role, abs(values) > 1e18, "is too large to be right. Correct it.")
         self.fault(role, (values < 0) & (not signed), "is negative. Correct it, or empty the cell if it is unknown.")
+        if (odd := _stand_out(values)).any():
+            self.notes.append(
+                f"In '{self.title(role)}', {as_text(cells[odd.argmax()])!r} was kept, though it looks like a slip or a "
+                f"code for unknown: {list_rows(self.rows[odd])}. If it is one, correct it or empty the cell."
+            )
         return values
 
     def cell_units(self, role: str) -> list[str]:
