@@ -125,6 +125,8 @@ def test_a_name_stays_text():
     "change, words",
     [
         ({"catch_t": 1300}, "no solution"),
+        ({"catch_t": 1_050_000, "biomass_t": 3000}, "--catch-t is more than"),
+        (KENYA | {"msy_t": None, "carrying_capacity_t": None, "natural_mortality": 20}, "not a percentage"),
         ({"msy_t": None}, "--msy-t is missing"),
         ({"profit": 4e6}, "below revenue"),
         ({"profit": 3_149_999}, "times its cost"),

@@ -33,6 +33,7 @@ RANGES: dict[str, tuple[float, float]] = {
 CHOICES = {"growth": ("logistic", "fox"), "root": ("lower", "upper")}
 FAST_GROWTH = 1.5  # towards 2, a stock overshoots in yearly steps
 MOST_RETURN = 1000  # revenue over cost, past which a unit must be wrong
+MOST_MORTALITY = 12  # a mean life of one month
 STOCK, GEAR, FLEET = "stocks.fish", "gears.gear", "fleets.vessels"
 
 
@@ -129,6 +130,10 @@ def _from_mortality(draft: Draft) -> None:
     if draft.given.get("growth", "fox") != "fox":
         draft.refuse(why, "growth")
     biomass_t, catch_t, mortality = _needed(draft, "biomass_t", "catch_t", "natural_mortality")
+    if mortality > MOST_MORTALITY:
+        raise InputError(
+            f"--natural-mortality is a yearly rate such as 0.2, not a percentage, and can be at most {MOST_MORTALITY}."
+        )
     found = msy_from_one_year(biomass_t=biomass_t, catch_t=catch_t, natural_mortality=mortality)
     draft.msy_t = found.msy_t
     draft.put(STOCK, "growth", "fox", "assumed by Sanders's method")
@@ -155,6 +160,8 @@ def _from_msy(draft: Draft) -> None:
         draft.refuse("with --biomass-t, which gives the stock", "root", "stock_change_t")
         if draft.take(STOCK, "biomass_t", None) > 2 * capacity_t:
             raise InputError("--biomass-t is over twice --carrying-capacity-t. Give both in tonnes.")
+        if catch_t > draft.given["biomass_t"] + draft.msy_t:
+            raise InputError("--catch-t is more than --biomass-t and a year's growth could give. Give both in tonnes.")
         return
     change_t, draft.root = draft.given.get("stock_change_t", 0.0), draft.given.get("root", "lower")
     if not 0 < catch_t + change_t <= draft.msy_t:
