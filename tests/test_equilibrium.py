@@ -4,11 +4,14 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from planner_cases import boats, load, schaefer
+from planner_cases import boats, load, random_fishery, schaefer
 from pytest import approx
 from scipy.optimize import brentq, minimize
 
 import fleetsim
+from fleetsim.analysis.equilibrium import assumptions, first_year
+from fleetsim.analysis.fishery import Fishery
+from fleetsim.analysis.points import Planner
 from fleetsim.analysis.reference import reference_points
 
 POINTS = ("msy", "mey", "optimum", "open_access")
@@ -246,3 +249,58 @@ def test_no_profitable_fleet_and_no_equilibrium_each_get_a_sentence(cli):
     assert done.status == 0 and "No fleet is profitable" in done.out and "Rent drain" not in done.out
     done = cli("equilibrium", "tanzania-prawn", "--set", "stocks.prawn.growth_rate=0")
     assert done.status == 2 and "there is no equilibrium" in done.err
+
+
+RISING = {"fleets__boats__cost_per_day_squared": 0.5, "fleets__boats__fixed_cost": 2000}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"steps_per_year": 12},
+        {"stocks__cod__price_flexibility": 0.4, "stocks__cod__reference_landings_t": 1000},
+        {"steps_per_year": 4, "fleets__boats__crew_share": 0.2, "fleets__boats__cost_per_kg": 0.1},
+    ],
+)
+def test_todays_owners_choose_their_days_by_the_opening_catch_rate_and_the_listed_price(changes):
+    scenario = schaefer(**RISING, **changes)
+    today, first = first_year(Fishery(scenario)), fleetsim.run(scenario, years=1).fishery.iloc[0]
+    # A day lands 40 kg at first, and the last day costs as many units of money as days were fished.
+    per_kg = 2 * (1 - changes.get("fleets__boats__crew_share", 0)) - changes.get("fleets__boats__cost_per_kg", 0)
+    assert today.fishery.days == approx([40 * per_kg])
+    assert [today.totals()[key] for key in ("catch_t", "rent")] == approx(list(first[["catch_t", "rent"]]))
+
+
+def test_today_is_a_runs_first_year_on_cohorts_with_a_rising_cost_of_days():
+    scenario = load(random_fishery(3), {"steps_per_year": 4})
+    scenario = load(scenario, {"fleets.boats.cost_per_day_squared": scenario.fleets["boats"].fixed_cost / 5000})
+    today, first = first_year(Fishery(scenario)).totals(), fleetsim.run(scenario, years=1).fishery.iloc[0]
+    assert 0 < first["mean_days"] < 200
+    assert [today["catch_t"], today["rent"]] == approx(list(first[["catch_t", "rent"]]))
+
+
+def test_sunk_capital_is_said_to_hold_the_fleet_past_open_access_and_to_count_in_the_drain():
+    rule = {"rule": "investment", "vessel_price": 30_000, "scrap_value": 5000}
+    fleet = boats(vessels=400, fixed_cost=3000, entry_exit=rule)
+    found = fleetsim.equilibrium(schaefer(fleets__boats=None, fleets__old=fleet, stocks__cod__biomass_t=2000))
+    # At 2,000 t a vessel earns 1,000: under the interest on a new one, and over that on its scrap value.
+    assert found.open_access["vessels"] == approx(350) and said(found, "comes to rest at 400 vessels and 2,000 t")
+    assert found.rent_drain == approx(1_225_000 - 400 * (1000 - 3000)) and said(found, "drain is after capital cost")
+    assert not said(fleetsim.equilibrium(schaefer()), "comes to rest")
+
+
+def test_a_season_closed_on_one_ground_only_is_flagged_and_not_drawn():
+    def closing(*patches):
+        policy = {"patches": {name: {"closed_months": [1, 2, 3]} for name in patches}}
+        return schaefer(steps_per_year=4, patches={"a": {}, "b": {}}, policies={"season": policy})
+
+    assert any("do not rely" in note for note in assumptions(Planner(Fishery(closing("a"), "season"))))
+    assert reference_points(closing("a"), "season") == {}
+    assert not Fishery(closing("a", "b"), "season").seasons_differ()
+
+
+def test_a_later_cap_on_days_is_not_blamed_on_running_the_stock_down():
+    found = fleetsim.equilibrium(schaefer(policies={"cap": {"max_days": {"10": 50}, "licences": 200}}), "cap")
+    assert found.rent_drain == approx(400_000 - 600_000)  # today's 1,200 t is just what 4,000 t grows
+    assert not said(found, "running the stock down")
+    assert said(found, "under the first year's rules") and said(found, "no charge or quota")

@@ -153,6 +153,13 @@ def test_a_search_that_does_not_converge_says_so_and_writes_no_path(cli, tmp_pat
     assert "best-path" not in fleetsim.load(tmp_path / "out").policies
 
 
+def test_limits_are_said_not_to_bind_the_tax():
+    plan = fleetsim.optimise("tanzania-prawn", max_change=0.1)
+    fleet = fleetsim.run(plan.scenario, plan.policies["tax"], years=2).fishery["vessels"]
+    assert fleet[0] - fleet[1] > 0.1 * fleet[0]
+    assert any("bind the path alone" in note for note in plan.notes)
+
+
 def test_a_search_cut_short_is_not_called_converged(monkeypatch):
     monkeypatch.setattr(path, "ITERATIONS", 2)
     plan = fleetsim.optimise("tanzania-prawn")

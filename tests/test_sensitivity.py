@@ -57,3 +57,14 @@ def test_a_fishery_that_never_pays_still_gets_its_tables(cli):
 def test_bad_input_gets_a_sentence(cli, arguments, words):
     done = cli("sensitivity", "tanzania-prawn", *arguments)
     assert done.status == 2 and words in done.err
+
+
+def test_the_drain_is_against_the_first_years_rules_where_a_policy_starts_later():
+    late = {"start_year": 10, "max_days": 60, "set": {"stocks.cod.price_per_kg": 3}}
+    found = fleetsim.sensitivity(
+        schaefer(policies={"late": late}), "late", inputs="stocks.cod.price_per_kg", changes=[100]
+    )
+    # MEY's rent is p r K / 4 (1 - c / p q K)^2, at 60 days and the new price. Today lands 1,200 t at the old one.
+    mey = [price * 1250 * (1 - 6000 / (price * 6)) ** 2 for price in (3000, 6000)]
+    today = [price * 1200 - 300 * 6000 for price in (2000, 4000)]
+    assert found.table["rent_drain"].tolist() == approx([mey[0] - today[0], mey[1] - today[1]])

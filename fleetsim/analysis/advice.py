@@ -25,6 +25,7 @@ MOST_TRIAL = 30_000_000  # vessel-steps: a few seconds
 class Tax:
     rules: Keys
     rates: Array  # on each metier
+    point: Point  # that it holds, at the days that owners then fish
 
 
 @dataclass
@@ -59,7 +60,7 @@ def best_tax(planner: Planner, point: Point) -> Tax:
     scope = min(scopes, key=misfit)
     levied = levy(scopes[scope]).round(5)
     named = {name: {"landing_tax": rate} for name, rate in zip(scopes[scope], levied.tolist(), strict=True)}
-    return Tax({scope: named} if scope else named[""], levied)
+    return Tax({scope: named} if scope else named[""], levied, point)
 
 
 def best_tac(planner: Planner, point: Point) -> Tac:

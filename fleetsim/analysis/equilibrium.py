@@ -12,7 +12,7 @@ import pandas as pd
 from fleetsim.analysis import settling
 from fleetsim.analysis.fishery import Fishery
 from fleetsim.analysis.points import Planner, Point
-from fleetsim.analysis.rules import kept_rules, left_out, listed
+from fleetsim.analysis.rules import KEPT, kept_rules, left_out, listed, rules_given
 from fleetsim.arrays import ratio
 from fleetsim.errors import InputError
 from fleetsim.files import whole_folder, write_csv
@@ -39,7 +39,7 @@ class Equilibrium:
     open_access: Figures | None
     best_whole_fleet: Figures | None
     today: Figures
-    rent_drain: float | None  # rent at MEY less today's
+    rent_drain: float | None  # rent at MEY less today's, both after any capital cost
     open_access_course: str | None  # "settles", "cycles", "swings" or "collapses"
     notes: list[str]
     table: pd.DataFrame  # a row a fleet size
@@ -75,15 +75,17 @@ def equilibrium(scenario: Source, policy: str | None = None) -> Equilibrium:
     course = settling.course(planner.fishery) if planner.profitable and planner.open_access else None
 
     notes = missing(planner)
-    if course is not None:
+    if course is not None and planner.open_access is not None:
         notes.append(f"At the scenario's pace of entry, open access {course.words}.")
+        notes += course.short_of(planner.open_access, "the point where a newcomer just breaks even")
     if unstable := [label for name, label in POINTS.items() if (each := figures[name]) and not each["stable"]]:
         notes.append(
             f"The steady state is unstable at: {listed(unstable)}. Under a constant fleet the stock would swing about "
             "it, or slide away from it."
         )
     drain = rent_drain(planner, now)
-    if drain is not None and drain < 0:
+    notes += about_today(planner.fishery)
+    if drain is not None and drain < 0 and not rules_change(planner.fishery):
         notes.append("Today's rent is more than can be sustained: it comes of running the stock down.")
     sizes = [each.vessels.sum() for each in (*points.values(), now) if each is not None]
     return Equilibrium(
@@ -98,15 +100,37 @@ def equilibrium(scenario: Source, policy: str | None = None) -> Equilibrium:
     )
 
 
-def first_year(fishery: Fishery) -> Point:
-    """Today, under today's rules."""
-    scenario, policy = fishery.original, fishery.policy
-    if kept_rules(scenario, policy, scenario.start_year) != kept_rules(scenario, policy, fishery.rules_year):
+def first_year(fishery: Fishery, scenario: Scenario | None = None) -> Point:
+    """Today, under today's rules: the fishery's own, or those of another scenario."""
+    if rules_change(fishery) or scenario is not None:
+        scenario = scenario or fishery.original
         try:
-            fishery = Fishery(scenario, policy, scenario.start_year)
+            fishery = Fishery(scenario, fishery.policy, scenario.start_year)
         except InputError:  # the whole fishery is closed
             return Point(fishery.at_days(0 * fishery.days), fishery.opening, fishery.starting)
     return settling.today(fishery)
+
+
+def rules_change(fishery: Fishery) -> bool:
+    scenario, policy = fishery.original, fishery.policy
+    return kept_rules(scenario, policy, scenario.start_year) != kept_rules(scenario, policy, fishery.rules_year)
+
+
+def about_today(fishery: Fishery) -> list[str]:
+    """What keeps today from being a run's first year, or the rent drain from being a plain difference in rent."""
+    found = {
+        "Today is under the first year's rules and MEY under the last's, so the rent drain holds that change too.": (
+            rules_change(fishery)
+        ),
+        "Today is the whole starting fleet with no charge or quota, so it may differ from a run's first year.": (
+            rules_given(fishery.original, fishery.policy) - set(KEPT)
+        ),
+        "Today's vessels were spread evenly over their grounds, so today's rent and the rent drain are rough.": (
+            len(set(fishery.fleet)) < len(fishery.fleet)
+        ),
+        "The rent drain is after capital cost, both at MEY and today.": fishery.capital.any(),
+    }
+    return [sentence for sentence, holds in found.items() if holds]
 
 
 def rent_drain(planner: Planner, today: Point) -> float | None:
@@ -190,6 +214,11 @@ def assumptions(planner: Planner) -> list[str]:
         notes.append(
             f"The vessels of {listed(spread)} were spread evenly over the grounds open to them. The agents seek out "
             "the best grounds, so take these figures as rough."
+        )
+    if fishery.seasons_differ():
+        notes.append(
+            "A vessel whose ground is closed for a season was taken to wait, at its usual cost. The agents move to an "
+            "open ground and catch more, so do not rely on these figures: run the policy."
         )
     if mixed := names([metier.mixed for metier in metiers]):
         notes.append(f"The gears, motors and ports within {listed(mixed)} were averaged in their starting proportions.")

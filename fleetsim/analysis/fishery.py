@@ -139,6 +139,27 @@ class Fishery:
             np.concatenate(after, 1), landed_t, revenue, revenue * self.kept - landed_t.sum(1) * self.cost_per_t
         )
 
+    def first_hopes(self, tax: Values = 0.0) -> Array:
+        """[metier]: the takings that owners expect of the first year, as in a run.
+
+        They go by the listed price and the opening catch rates: for cohorts, those under the fleet's full pressure.
+        """
+        full = self.at_days(np.array([metier.terms.spec.max_days for metier in self.metiers]))
+        pressure, takings = np.tensordot(self._in_fleet * self.starting, full.work, 1), np.zeros(len(self.metiers))
+        for stock, cells, shape in zip(self.stocks, self._cells, self._shapes, strict=True):
+            rates = stock.fish(self.opening[cells].reshape(shape), pressure * isinstance(stock, CohortStock), 0).rates
+            tonnes = (rates.take(self.fleet % rates.shape[1], axis=1) * self.work).sum((2, 3))
+            takings += tonnes[-1] * stock.price_per_t * (self.kept - tax) - tonnes[0] * self.cost_per_t
+        return takings
+
+    def seasons_differ(self) -> bool:
+        """Whether a fleet has a ground that is closed while another is open."""
+        for index, terms in enumerate(self.setting.terms):
+            grounds = [patch for metier in self.metiers if metier.fleet == index for patch in metier.grounds]
+            if terms.rules.season is not None and grounds and np.ptp(terms.rules.season[:, grounds], axis=1).any():
+                return True
+        return False
+
     def net_rent(self, year: Year, vessels: Array) -> Array:
         """What the planner maximises: rent, less any capital cost."""
         return ((year.takings - self.cost - self.capital) * vessels).sum(1) - self.shared_cost

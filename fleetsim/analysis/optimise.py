@@ -128,6 +128,8 @@ def optimise(
     else:
         notes += _advise(planner, planner.optimum, answers)
         notes += _try_advice(planner.optimum, answers, on_agents)
+        if max_change or min_catch_t:
+            notes.append("The limits on change and catch bind the path alone. A tax or a TAC may break them.")
     scenario, names = advice.with_policies(
         scenario, {POLICIES[kind]: advice.as_policy(fishery, *answer) for kind, answer in answers.items()}
     )
@@ -194,6 +196,7 @@ def _advise(planner: Planner, optimum: Point, answers: dict[str, tuple[advice.Ke
         answers["tax"] = tax.rules, "The landing tax at which free entry stops at the optimum"
         if course is not None:
             notes.append(f"At the scenario's pace of entry, the fishery under the tax {course.words}.")
+            notes += course.short_of(tax.point, "the optimum")
         if any(isinstance(fleet.entry_exit, Fixed) for fleet in fishery.scenario.fleets.values()):
             notes.append("The tax works through entry and exit, so it will not bring a fixed fleet to the optimum.")
     if len(tac.rules["quotas"]) > 1:

@@ -24,8 +24,9 @@ def reference_points(scenario: Scenario, policy: str | None = None) -> dict[str,
             planner = Planner(fishery := Fishery(scenario, policy))
             metiers, steps = fishery.metiers, scenario.steps_per_year
             spread = not fishery.merged and any(len(metier.grounds) > 1 for metier in metiers)
+            rough = spread or planner.crowded or fishery.seasons_differ()
             searches = len(planner.equals) ** 1.5 + 2 * (len(scenario.stocks) > 1)
-            if spread or planner.crowded or searches * (8 + steps) * (1 + len(fishery.unfished) / 20) > MOST_EFFORT:
+            if rough or searches * (8 + steps) * (1 + len(fishery.unfished) / 20) > MOST_EFFORT:
                 return {}
             points = {"msy": planner.msy}
             if planner.profitable:

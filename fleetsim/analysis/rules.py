@@ -67,16 +67,16 @@ def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
+def rules_given(scenario: Scenario, policy: str) -> set[str]:
+    scopes = scenario.policies[policy].scopes().values()
+    return {key for scope in scopes for key in scope.model_fields_set if key not in NOT_RULES}
+
+
 def left_out(original: Scenario, policy: str) -> list[str]:
     """A sentence for each thing that the planner averages, holds still or sets aside."""
     scenario, year = original.under(policy), last_year(original)
     fleets, stocks = scenario.fleets.items(), scenario.stocks.items()
-    given = {
-        key
-        for scope in original.policies[policy].scopes().values()
-        for key in scope.model_fields_set
-        if key not in NOT_RULES
-    }
+    given = rules_given(original, policy)
     kept = sorted(given & set(KEPT)) + ["set"] * ("set" in kept_rules(original, policy, year))
     drawn = [
         f"fleets.{name}.{key}"

@@ -4,17 +4,26 @@ import math
 import numbers
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fleetsim.analysis.equilibrium import POINTS, assumptions, missing, rent_drain
+from fleetsim.analysis.equilibrium import (
+    POINTS,
+    about_today,
+    assumptions,
+    first_year,
+    missing,
+    rent_drain,
+    rules_change,
+)
 from fleetsim.analysis.fishery import Fishery
-from fleetsim.analysis.points import Planner
+from fleetsim.analysis.points import Planner, Point
 from fleetsim.analysis.reference import KEYS
-from fleetsim.analysis.settling import today
+from fleetsim.analysis.rules import under_kept_rules
 from fleetsim.errors import InputError, InputWarning, suggest
 from fleetsim.files import whole_folder, write_csv
 from fleetsim.results.result import write_scenario
@@ -86,13 +95,14 @@ def sensitivity(
     if (cases := len(values) * len(changes)) > MOST_CASES:
         raise InputError(f"Inputs times changes is {cases:,}; the limit is {MOST_CASES:,}. Name fewer inputs.")
 
-    rows, unchanged = [], results_of(planner)
+    first = under_kept_rules(scenario, fishery.policy, scenario.start_year) if rules_change(fishery) else None
+    rows, unchanged = [], results_of(planner, first_year(fishery))
     for name, value in values.items():
         for change in changes:
             changed = _times(value, 1 + change / 100)
             try:
                 with warnings.catch_warnings(action="ignore", category=InputWarning):
-                    results = results_of(Planner(Fishery(load(seen, {name: changed})))) if change else unchanged
+                    results = _varied(seen, first, name, 1 + change / 100) if change else unchanged
             except InputError as error:
                 results = {"note": str(error).removeprefix(f"{seen.origin.label}: ")}
             shown = changed if isinstance(changed, int | float) else math.nan
@@ -100,10 +110,25 @@ def sensitivity(
             if progress is not None:
                 progress(len(rows), cases)
     table = pd.DataFrame(rows, columns=["input", "change_percent", "value", *RESULTS, "note"])
-    return Sensitivity(scenario, table.astype(dict.fromkeys(RESULTS, float)), missing(planner) + assumptions(planner))
+    notes = missing(planner) + about_today(fishery) + assumptions(planner)
+    return Sensitivity(scenario, table.astype(dict.fromkeys(RESULTS, float)), notes)
 
 
-def results_of(planner: Planner) -> dict[str, Any]:
+def _varied(last: Scenario, first: Scenario | None, name: str, factor: float) -> dict[str, Any]:
+    """With one input scaled: in the scenario of the last year's rules, and in that of the first's if they differ."""
+
+    def scaled(scenario: Scenario) -> Scenario:
+        value = _read(scenario.model_dump(by_alias=True, exclude_none=True), name, scenario.origin.label)
+        return load(scenario, {name: _times(value, factor)})
+
+    fishery = Fishery(scaled(last))
+    if first is not None:
+        with suppress(InputError):  # a key that only the policy's `set` brings in
+            first = scaled(first)
+    return results_of(Planner(fishery), first_year(fishery, first))
+
+
+def results_of(planner: Planner, today: Point) -> dict[str, Any]:
     results: dict[str, Any] = {}
     for name in POINTS:
         if (point := getattr(planner, name)) is not None:
@@ -111,7 +136,7 @@ def results_of(planner: Planner) -> dict[str, Any]:
     if (whole := planner.best_whole_fleet) is not None:
         results["best_whole_fleet"] = round(whole.vessels.sum())
     unsettled = [f"The search for the best mix did not converge at {name}." for name in planner.unsettled]
-    drain = rent_drain(planner, today(planner.fishery))
+    drain = rent_drain(planner, today)
     return results | {"rent_drain": drain, "note": " ".join(missing(planner) + unsettled)}
 
 

@@ -20,6 +20,14 @@ WILD = 0.9
 class Course(NamedTuple):
     kind: str  # "settles", "cycles", "swings" or "collapses"
     words: str  # to follow a subject, as "open access"
+    rest: Array | None = None  # the vessels and tonnes of stock, if it comes to rest
+
+    def short_of(self, point: Point, name: str) -> list[str]:
+        """A sentence, if it comes to rest away from the point, as sunk capital or a fixed fleet can make it."""
+        aim = np.array([point.vessels.sum(), point.biomass_t.sum()])
+        if self.rest is None or np.allclose(self.rest, aim, rtol=STILL):
+            return []
+        return [f"It comes to rest at {self.rest[0]:,.0f} vessels and {self.rest[1]:,.0f} t of stock, not at {name}."]
 
 
 def _outlook(fishery: Fishery, takings: Array, overhead: float) -> Outlook:
@@ -35,9 +43,8 @@ def _outlook(fishery: Fishery, takings: Array, overhead: float) -> Outlook:
 
 def today(fishery: Fishery) -> Point:
     """The starting fleet on the opening stock, at the days that its owners would choose."""
-    full = fishery.at_days(np.array([metier.terms.rules.max_days for metier in fishery.metiers]))
-    takings = Point(full, fishery.opening, fishery.starting).year.takings[0]
-    return Point(fishery.at_days(_outlook(full, takings, 0).best_days()), fishery.opening, fishery.starting)
+    days = _outlook(fishery, fishery.first_hopes(), 0).best_days()
+    return Point(fishery.at_days(days), fishery.opening, fishery.starting)
 
 
 def course(fishery: Fishery, tax: Values = 0.0) -> Course | None:
@@ -47,8 +54,7 @@ def course(fishery: Fishery, tax: Values = 0.0) -> Course | None:
         return None
     memory = np.array([metier.terms.spec.memory_years for metier in metiers])
     state, vessels, idle, history = fishery.opening, fishery.starting, np.zeros(len(metiers)), []
-    year = Point(fishery, state, vessels).year
-    expected = year.takings[0] - tax * year.revenue[0]
+    expected = fishery.first_hopes(tax)
     outlook = _outlook(fishery, expected, 0)
     for _ in range(YEARS):
         days = outlook.best_days()
@@ -88,7 +94,7 @@ def _judge(history: Array, unfished_t: float) -> Course:
     spread = (high - low) / np.maximum(high, 1e-9)
     if spread.max() < STILL:
         away = np.flatnonzero((abs(history - history[-1]) > STILL * history[-1] + 1e-9).any(1))
-        return Course("settles", f"settles, to within 2% after {away.max(initial=-1) + 1} years")
+        return Course("settles", f"settles, to within 2% after {away.max(initial=-1) + 1} years", history[-1])
     one_way = (np.diff(late, axis=0) >= 0).all(0) | (np.diff(late, axis=0) <= 0).all(0)
     if one_way.all():
         return Course("settles", f"settles, but is still moving after {YEARS * 2 // 3} years")
