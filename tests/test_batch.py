@@ -174,6 +174,14 @@ def test_morris_effects_of_a_linear_rent_are_its_change_over_each_range(tmp_path
     assert table["mu_star_high"].tolist() == pytest.approx(abs(EFFECTS))
 
 
+@pytest.mark.parametrize("most", [11, 12, 20])
+def test_morris_effect_of_a_key_of_whole_numbers_is_its_change_over_the_range(tmp_path, most):
+    design = {"samples": 4, "ranges": {"fleets.trawlers.vessels": [10, most], PRICE: [8, 10]}}
+    table = run(tmp_path, years=1, outputs="vessels", morris=design).sensitivity
+    assert table["mu"].tolist() == pytest.approx([most - 10, 0])
+    assert table["sigma"].tolist() == pytest.approx([0, 0], abs=1e-9)
+
+
 RUNAWAY = {"fleets.trawlers.entry_exit.vessels_per_profit": [5e-5, 1e9]}
 
 

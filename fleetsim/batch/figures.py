@@ -121,6 +121,8 @@ class Drawing(Canvas):
                         panel.plot(design.drawn[axis][points[some]], values.iloc[some], ".", ms=4, alpha=0.5, **style)
                         panel.locator_params("x", nbins=4)
                         panel.xaxis.set_major_formatter(lambda value, _: short(value))
+                if output == "collapsed":
+                    panel.set_ylim(-4, 104)
                 panel.yaxis.set_major_formatter(thousands())
                 label(panel, title, wrap(axis, 45), wrap(unit, 24))
         self.legend(figure, panels[0, 0])
@@ -134,8 +136,6 @@ class Drawing(Canvas):
         panel.plot(x[order], by_level.mean().iloc[order], "o-" if numeric else "o", markersize=4, **style)
         low, high = (by_level.quantile(share).iloc[order] for share in (0.05, 0.95))
         banded = output != "collapsed" and len(self.plan.policies) <= MOST_BANDS
-        if output == "collapsed":
-            panel.set_ylim(-4, 104)
         if banded and numeric:
             panel.fill_between(x[order], low, high, color=style["color"], alpha=0.2, linewidth=0)
         elif banded:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetsim.arrays import Array
-from fleetsim.batch.design import MORRIS_LEVELS
+from fleetsim.arrays import Array, ratio
+from fleetsim.batch.design import MORRIS_LEVELS, Design
 from fleetsim.batch.plan import RUN_COLUMNS, Plan
 
 Z = 1.959963984540054  # for 95% intervals
@@ -83,6 +83,15 @@ def sensitivity(plan: Plan, runs: pd.DataFrame) -> pd.DataFrame | None:
     return pd.concat(parts, ignore_index=True)
 
 
+def _as_if_unrounded(design: Design, values: Array) -> Array:
+    """SALib takes each of Morris's steps to be as drawn, but one in a key of whole numbers was longer or shorter."""
+    taken = np.array([(design.drawn[axis] - low) / (high - low) for axis, (low, high) in design.axes.items()]).T
+    keys = len(design.axes)
+    drawn, taken = (np.diff(each.reshape(-1, keys + 1, keys), axis=1).sum(2) for each in (design.unit, taken))
+    paths = values.reshape(-1, keys + 1)
+    return np.hstack([paths[:, :1], np.diff(paths) * ratio(abs(drawn), abs(taken), 1.0)]).cumsum(1).ravel()
+
+
 def _indices(plan: Plan, values: Array) -> dict[str, Array]:
     from SALib.analyze import morris, sobol
 
@@ -92,7 +101,9 @@ def _indices(plan: Plan, values: Array) -> dict[str, Array]:
         if design.kind == "sobol":
             found = sobol.analyze(problem, values, calc_second_order=False, **options)
         else:
-            found = morris.analyze(problem, design.unit, values, num_levels=MORRIS_LEVELS, **options)
+            found = morris.analyze(
+                problem, design.unit, _as_if_unrounded(design, values), num_levels=MORRIS_LEVELS, **options
+            )
     columns = {name: np.asarray(found[name], float) for name in ("mu", "sigma") if name in found}
     for theirs, name in INDICES[design.kind].items():
         index, half = np.asarray(found[theirs], float), np.asarray(found[f"{theirs}_conf"], float)
