@@ -132,3 +132,14 @@ def test_compare_writes_a_row_a_policy_and_a_figure(cli):
     table = pd.read_csv("both/comparison.csv")
     assert outcome.status == 0 and "highest" in outcome.out and Path("both/comparison.png").exists()
     assert table["policy"].tolist() == ["tax", "itq"] and table["vessels"].tolist() == [13, 8]
+
+
+def test_a_register_takes_the_place_of_a_fleets_number_tonnage_and_power_with_a_warning(cli):
+    Path("boats.csv").write_text("name,GT,kW\nAmani,40,100\nBaraka,60,0\n")
+    keys = ["fleets.trawlers.register=boats.csv", "fleets.trawlers.tonnage={distribution='gamma',mean=9,cv=1}"]
+    outcome = cli(
+        "run", "tanzania-prawn", "--vessels", "--no-plot", "--out", "run", *(f"--set={each}" for each in keys)
+    )
+    assert outcome.status == 0 and "fleets.trawlers.tonnage has no effect: the register gives" in outcome.err
+    vessels = pd.read_parquet("run/vessels.parquet")
+    assert vessels.query("year == 2006")["power_kw"].tolist() == [100, 0] and set(vessels["tonnage"]) == {40, 60}

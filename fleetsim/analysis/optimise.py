@@ -35,7 +35,7 @@ FEW_VESSELS = 50
 NEAR = 0.9  # of the optimum, on the agents
 PULSES = (
     "The best path fishes in pulses. They pay because vessels come and go at no cost, and because the catch rate does "
-    "not fall within a step, so do not take the gain as real. Raise steps_per_year, or limit the change in a year."
+    "not fall within a step, so do not take the gain as real. Raise steps_per_year, or hold the yearly change tighter."
 )
 
 

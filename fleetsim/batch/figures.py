@@ -187,6 +187,9 @@ class Drawing(Canvas):
                     for value, *at in zip(plan.design.axes[axis], x[rows], y[rows], strict=True):
                         panel.annotate(plain(short(value)), at, (4, 4), textcoords="offset points", fontsize=8)
             panel.margins(0.1)
+            for shown, limit in ((output, panel.set_xlim), (first, panel.set_ylim)):
+                if shown == "collapsed":
+                    limit(-4, 104)
             for side in (panel.xaxis, panel.yaxis):
                 side.set_major_formatter(thousands())
                 side.set_major_locator(MaxNLocator(5))

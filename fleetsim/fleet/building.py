@@ -96,7 +96,8 @@ class Yard:
 
     def _draw_traits(self, fleet: Fleet, vessels: VesselTable) -> bool:
         spec = fleet.terms.spec
-        drawn = [key for key in ("tonnage", "power_kw", "skill") if isinstance(getattr(spec, key), Distribution)]
+        traits = ("tonnage", "power_kw", "skill") if spec.register_file is None else ("skill",)
+        drawn = [key for key in traits if isinstance(getattr(spec, key), Distribution)]
         for key in drawn + fleet.terms.drawn_costs:
             column, distribution = getattr(vessels, key), getattr(spec, key)
             mean = value_in(distribution, 0, 0) if key in drawn else 1.0

@@ -135,6 +135,7 @@ class OwnRules:
 
     def _column(self, decision: str, answer: Any) -> Array:
         size = len(self.fleet)
+        column: Array
         if isinstance(answer, list | tuple):
             column = np.fromiter(answer, object, len(answer))
         elif hasattr(answer, "__array__"):

@@ -42,7 +42,13 @@ def draw_fleet(result: "Result", title: str) -> Figure | None:
     gear.stackplot(years, by_gear.to_numpy().T / boats, labels=[plain(name) for name in by_gear])
     style.label(gear, "Vessels by gear", "Year", unit)
     powered = table["motorised_vessels"]
-    motor.stackplot(years, powered / boats, (table["vessels"] - powered) / boats, labels=["Motor", "Paddle or sail"])
+    motor.stackplot(
+        years,
+        powered / boats,
+        (table["vessels"] - powered) / boats,
+        labels=["Motor", "Paddle or sail"],
+        colors=[style.BLACK, style.GREY],
+    )
     style.label(motor, "Vessels by motor", "Year", unit)
     sized = any(
         fleet.given("tonnage") or fleet.register_file or fleet.refits and fleet.refits.tonnage for fleet in specs
@@ -141,7 +147,7 @@ def _draw_sea(panel: Axes, scenario: Scenario, shades: np.ndarray, weights: np.n
         sizes = 40 + weights / weights.max() * min(900, 12_000 / len(weights))
         x, y = np.array([(patch.x_km, patch.y_km) for patch in patches]).T
         drawn = panel.scatter(x, y, sizes, shades, edgecolors="#555555", linewidths=0.6, **scale)
-        room = 0.14 * max(np.ptp(x), np.ptp(y), 1)
+        room = 0.14 * float(np.max([np.ptp(x), np.ptp(y), 1]))
         panel.update_datalim([(x.min() - room, y.min() - room), (x.max() + room, y.max() + room)])
         panel.set_aspect("equal", "datalim")
     for name, port in scenario.ports.items():

@@ -148,7 +148,9 @@ class Fleet(Table):
     gear: OneOrNamed[str] = key(..., "A gear's name, or a mix as `{ gillnet = 3, longline = 1 }`.")
     vessels: Count | None = key(None, "How many there are at the start. Give this or `register`.")
     register_file: str | None = key(
-        None, "A vessel list, relative to the scenario: one agent for each row.", alias="register"
+        None,
+        "A vessel list, relative to the scenario: one agent for each vessel, with its own tonnage and power.",
+        alias="register",
     )
     register_options: RegisterOptions = key(RegisterOptions(), "How to read the register.")
     register_gears: dict[str, str] = key(
@@ -189,8 +191,6 @@ class Fleet(Table):
     def _check(self) -> Self:
         if self.vessels is None and self.register_file is None:
             raise fault("vessels", 'is missing. Give a number of vessels, or register = "vessels.csv".')
-        for name in self.given("vessels", "tonnage", "power_kw", "motorised_share") if self.register_file else []:
-            raise fault(name, "contradicts register, which gives the vessels with their tonnage and power. Remove one.")
         for name in self.given("register_options", "register_gears") if not self.register_file else []:
             raise fault(name, "has no effect without register. Remove it.")
         for name in ("gear", "ports"):

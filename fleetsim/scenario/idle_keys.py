@@ -112,9 +112,8 @@ def _in_fishery(scenario: Scenario) -> Idle:
         )
     for name, fleet in fleets.items():
         where, travel, motorless = f"fleets.{name}.", fleet.travel, not _has_motors(fleet)
-        all_motors = (
-            fleet.motorised_share == 1 and value_in(fleet.power_kw, 0, 0) and not (fleet.refits and fleet.refits.motor)
-        )
+        all_motors = fleet.motorised_share == 1 and value_in(fleet.power_kw, 0, 0)
+        all_motors = all_motors and not (fleet.register_file or (fleet.refits and fleet.refits.motor))
         one_ground = len(fleet.patches or patches) == 1
         yield from _given(fleet, where, not scenario.ports, "there are no ports", "travel")
         yield from _given(fleet, where, one_ground, "the fleet has one ground", "mobility", "exploring")
@@ -129,6 +128,8 @@ def _in_fishery(scenario: Scenario) -> Idle:
         if fleet.refits and not (fleet.refits.motor or fleet.refits.gears or fleet.refits.tonnage):
             yield f"{where}refits", "it offers no motor, gears or tonnage"
         if (register := scenario.register_of(name)) is not None:
+            for key in fleet.given("vessels", "tonnage", "power_kw", "motorised_share"):
+                yield where + key, "the register gives the vessels, with their own tonnage and power"
             listed = scenario.register_of(name, as_listed=True)["gear"]
             for gear_name in set(map(str.casefold, fleet.register_gears)) - set(listed.str.casefold()):
                 yield f"{where}register_gears.{gear_name}", "the register has no such gear"

@@ -120,7 +120,7 @@ class Scenario(Table):
 
     def starting_vessels(self, fleet: str) -> int:
         spec = self.fleets[fleet]
-        return spec.vessels if spec.vessels is not None else len(self.origin.registers[register_key(spec)])
+        return (spec.vessels or 0) if spec.register_file is None else len(self.origin.registers[register_key(spec)])
 
     def gears_of(self, fleet: str) -> list[str]:
         """Every gear that a vessel of the fleet may come to use."""

@@ -34,7 +34,7 @@ class Slopes:
         """What a change in the opening state does to the closing state and to the gains."""
         if self.small:
             return self.by_state @ change, self.gains_by_state @ change
-        nudge = NUDGE / max(abs(change).max(), 1e-200)
+        nudge = NUDGE / max(float(abs(change).max()), 1e-200)
         after, gains = self.years(np.maximum(self.state + nudge * change * self.scale, 0)[None], self.effort[None])
         return (after[0] - self.after) / self.scale / nudge, (gains[0] - self.gains) / nudge
 
@@ -59,7 +59,7 @@ class Slopes:
             return bool(abs(np.linalg.eigvals(self.by_state)).max() < 1)
         change, growth = self.state / self.scale, []
         for _ in range(40):
-            change = self.carry(change / max(abs(change).max(), 1e-200))[0]
+            change = self.carry(change / max(float(abs(change).max()), 1e-200))[0]
             growth.append(abs(change).max())
         return bool(np.prod(growth[20:]) < 1)
 
