@@ -49,10 +49,9 @@ def load(scenario: Source, overrides: Mapping[str, Any] | None = None) -> Scenar
         keys, before = copy.deepcopy(dict(scenario)), Origin()
     elif isinstance(scenario, str | Path):
         path = find(scenario)
-        keys, before = (
-            read_toml(path),
-            Origin(path.stem if path.parent == BUNDLED else str(path), path.parent.absolute()),
-        )
+        # A register given to a bundled fishery is the user's, so it is looked for where they are.
+        label, folder = (path.stem, Path()) if path.parent == BUNDLED else (str(path), path.parent)
+        keys, before = read_toml(path), Origin(label, folder.absolute())
     else:
         raise InputError(f"A scenario is a bundled name, a path or a dictionary, not {type(scenario).__name__}.")
     changed = tuple(path for path, value in overriding.flatten(overrides or {}) if value != {})
