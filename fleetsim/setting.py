@@ -21,7 +21,7 @@ class Setting:
     """The stocks' parameters and each fleet's terms. A policy of None is no rules at all."""
 
     def __init__(self, scenario: Scenario, policy: str | None, year: int, sea: Sea) -> None:
-        self.policy_name, self.year = policy, year
+        self.policy_name = policy
         self.policy = Policy() if policy is None else scenario.policies[policy]
         self.scenario = scenario = scenario.under(policy)
         self.terms = [

@@ -157,7 +157,7 @@ class Simulation:
             fleet.shared_cost, fleet.total_capacity = cost, capacity
 
     def _visited(self, logs: list[Logbook]) -> Array:
-        """[port, patch]: where each port has news from. A port with no boats, and a reserve, go by hearsay."""
+        """[port, patch]: where each port has news from. Hearsay serves a port with no boats, and would-be poachers."""
         visited = np.zeros(self.sea.distance_km.shape, bool)
         for log in logs:
             visited[log.vessels.port, log.patch] = True

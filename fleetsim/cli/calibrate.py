@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fleetsim.cli.common import number, print_table, say
-from fleetsim.cli.equilibrium import money_unit, say_notes
+from fleetsim.cli.common import money_unit, number, print_table, say, say_notes
 from fleetsim.cli.new import Force, quoted
 
 

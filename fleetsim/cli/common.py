@@ -1,6 +1,7 @@
 """What the commands share: their options, tables and progress bar."""
 
 import sys
+import textwrap
 import time
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from fleetsim import files
 
 if TYPE_CHECKING:
     from fleetsim.scenario.schema import Scenario
@@ -24,6 +27,11 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The folder to write. A new one in results/ if left out.")
 ]
 NoPlot = Annotated[bool, typer.Option("--no-plot", help="Draw no figures.")]
+PlannerPolicy = Annotated[
+    str | None,
+    typer.Option(help="The policy whose closures, gear rules and days the planner keeps. The first if left out."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and save nothing unless --out is given.")]
 
 
 def load_scenario(name: str, settings: list[str] | None, years: int | None = None) -> "Scenario":
@@ -38,6 +46,13 @@ def short_name(scenario: "Scenario") -> str:
     return Path(scenario.origin.label).stem
 
 
+def result_folder(out: Path | None, kind: str, *words: str) -> Path:
+    """The folder asked for, or a new one named after the words. It is checked now, before any long work."""
+    folder = out or files.free_folder(*words)
+    files.check_folder(folder, kind)
+    return folder
+
+
 def number(value: float | None) -> str:
     """Three significant figures at least, with thousands marked and never an exponent."""
     if value is None or value != value:
@@ -49,6 +64,15 @@ def number(value: float | None) -> str:
 def say(text: str = "") -> None:
     """Print users' text as text: control characters in a name must not drive the terminal."""
     print("".join(" " if unicodedata.category(each) == "Cc" and each != "\n" else each for each in text))
+
+
+def say_notes(notes: list[str]) -> None:
+    for note in notes:
+        say(textwrap.fill(note, 110, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+
+
+def money_unit(largest: float, currency: str) -> tuple[float, str]:
+    return (1e6, f"million {currency}") if abs(largest) >= 1e7 else (1, currency)
 
 
 def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:

@@ -21,11 +21,10 @@ def compare(
     out: common.Out = None,
 ) -> None:
     """Run several policies on the same seeds, and set them side by side."""
-    from fleetsim import comparing, files
+    from fleetsim import comparing
 
     loaded = common.load_scenario(scenario, settings, years)
-    folder = out or files.free_folder(common.short_name(loaded), "comparison")
-    files.check_folder(folder, "comparison")
+    folder = common.result_folder(out, "comparison", common.short_name(loaded), "comparison")
     with common.progress_bar("Runs") as progress:
         comparison = comparing.compare(loaded, policy, replicates, seed, progress=progress)
     comparison.save(folder, plot=not no_plot)

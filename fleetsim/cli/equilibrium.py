@@ -1,46 +1,25 @@
-"""`fleetsim equilibrium`, and what the planner's commands share."""
+"""`fleetsim equilibrium`."""
 
 import json
 import math
-import textwrap
-from typing import Annotated
-
-import typer
 
 from fleetsim.cli import common
-from fleetsim.cli.common import number, print_table, say
-
-Policy = Annotated[
-    str | None,
-    typer.Option(help="The policy whose closures, gear rules and days the planner keeps. The first if left out."),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and save nothing unless --out is given.")]
-
-
-def say_notes(notes: list[str]) -> None:
-    for note in notes:
-        say(textwrap.fill(note, 110, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
-
-
-def money_unit(largest: float, currency: str) -> tuple[float, str]:
-    return (1e6, f"million {currency}") if abs(largest) >= 1e7 else (1, currency)
+from fleetsim.cli.common import money_unit, number, print_table, say, say_notes
 
 
 def equilibrium(
     scenario: common.ScenarioName,
-    policy: Policy = None,
+    policy: common.PlannerPolicy = None,
     settings: common.Settings = None,
-    as_json: AsJson = False,
+    as_json: common.AsJson = False,
     no_plot: common.NoPlot = False,
     out: common.Out = None,
 ) -> None:
     """Find MSY, MEY, the discounted optimum, open access, and the rent being lost."""
-    from fleetsim import files
     from fleetsim.analysis import equilibrium as planner
 
     loaded = common.load_scenario(scenario, settings)
-    folder = out or files.free_folder(common.short_name(loaded), "equilibrium")
-    files.check_folder(folder, "equilibrium")
+    folder = common.result_folder(out, "equilibrium", common.short_name(loaded), "equilibrium")
     found = planner.equilibrium(loaded, policy)
     if out or not as_json:
         found.save(folder, plot=not no_plot)

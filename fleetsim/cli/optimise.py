@@ -7,30 +7,27 @@ from typing import Annotated, Any
 import typer
 
 from fleetsim.cli import common
-from fleetsim.cli.common import number, print_table, say
-from fleetsim.cli.equilibrium import AsJson, Policy, money_unit, say_notes
+from fleetsim.cli.common import money_unit, number, print_table, say, say_notes
 
 
 def optimise(
     scenario: common.ScenarioName,
-    policy: Policy = None,
+    policy: common.PlannerPolicy = None,
     max_change: Annotated[
         float | None, typer.Option(help="The most that the fleet may change in a year, as a share of today's: 0.1.")
     ] = None,
     min_catch: Annotated[float | None, typer.Option(help="The least catch in any year, in tonnes.")] = None,
     years: Annotated[int | None, typer.Option(help="How many years of the path to show and value.")] = None,
     settings: common.Settings = None,
-    as_json: AsJson = False,
+    as_json: common.AsJson = False,
     no_plot: common.NoPlot = False,
     out: common.Out = None,
 ) -> None:
     """Find the best path of the fleet, the best tax and the best TAC, and write each as a policy."""
-    from fleetsim import files
     from fleetsim.analysis import optimise as planner
 
     loaded = common.load_scenario(scenario, settings, years)
-    folder = out or files.free_folder(common.short_name(loaded), "optimum")
-    files.check_folder(folder, "optimisation")
+    folder = common.result_folder(out, "optimisation", common.short_name(loaded), "optimum")
     plan = planner.optimise(loaded, policy, max_change=max_change, min_catch_t=min_catch)
     if out or not as_json:
         plan.save(folder, plot=not no_plot)

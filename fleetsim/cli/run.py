@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fleetsim.cli import common
-from fleetsim.cli.common import number, print_table, say
+from fleetsim.cli.common import number, print_table, say, say_notes
 from fleetsim.cli.table_options import Columns, Decimal, Encoding, Sheet, named_columns
 from fleetsim.errors import InputError
 
@@ -43,11 +43,10 @@ def run(
     encoding: Encoding = None,
 ) -> None:
     """Simulate a fishery under one policy, and save its tables and figures."""
-    from fleetsim import files, running
+    from fleetsim import running
 
     loaded = common.load_scenario(scenario, settings, years)
-    folder = out or files.free_folder(common.short_name(loaded), loaded.policy_named(policy))
-    files.check_folder(folder, "run")
+    folder = common.result_folder(out, "run", common.short_name(loaded), loaded.policy_named(policy))
     reading: dict[str, Any] = {"catch_unit": catch_unit and catch_unit.lower(), "columns": named_columns(column)}
     reading |= {"decimal": decimal, "sheet": sheet, "encoding": encoding}
     if observed:
@@ -90,8 +89,6 @@ def run(
 
 
 def _say_errors(observed: dict[str, Any]) -> None:
-    from fleetsim.cli.equilibrium import say_notes
-
     rows = [("Observed", "Against", "Years", "RMSE", "RMSE, %", "Run less observed")]
     for error in observed["errors"].values():
         share = "-" if error["relative_rmse"] is None else f"{100 * error['relative_rmse']:,.1f}"

@@ -5,13 +5,12 @@ from typing import Annotated
 import typer
 
 from fleetsim.cli import common
-from fleetsim.cli.common import number, print_table, say
-from fleetsim.cli.equilibrium import Policy, money_unit, say_notes
+from fleetsim.cli.common import money_unit, number, print_table, say, say_notes
 
 
 def sensitivity(
     scenario: common.ScenarioName,
-    policy: Policy = None,
+    policy: common.PlannerPolicy = None,
     inputs: Annotated[
         list[str] | None,
         typer.Option("--input", metavar="KEY", help="A key to vary. May be repeated. Growth, price and costs if none."),
@@ -25,12 +24,10 @@ def sensitivity(
     out: common.Out = None,
 ) -> None:
     """Show how the best fleet, its rent and the rent drain answer to each input."""
-    from fleetsim import files
     from fleetsim.analysis import sensitivity as planner
 
     loaded = common.load_scenario(scenario, settings)
-    folder = out or files.free_folder(common.short_name(loaded), "sensitivity")
-    files.check_folder(folder, "sensitivity")
+    folder = common.result_folder(out, "sensitivity", common.short_name(loaded), "sensitivity")
     with common.progress_bar("Cases") as progress:
         found = planner.sensitivity(loaded, policy, inputs=inputs, changes=changes, progress=progress)
     found.save(folder, plot=not no_plot)

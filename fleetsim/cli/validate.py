@@ -16,11 +16,9 @@ def validate(
     out: common.Out = None,
 ) -> None:
     """Check the agents and the planner against five published models, and write a report."""
-    from fleetsim import files
     from fleetsim.validation import validating
 
-    folder = out or files.free_folder("validation")
-    files.check_folder(folder, "validation")
+    folder = common.result_folder(out, "validation", "validation")
     with common.progress_bar("Checks") as progress:
         validation = validating.validate(paper, progress=progress)
     validation.save(folder)

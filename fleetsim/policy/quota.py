@@ -17,7 +17,7 @@ class StockQuota:
     """The TAC is split among units (the whole fishery, or fleets, countries or ports), and then among their vessels."""
 
     def __init__(self, stock: int, spec: Quota, fleets: list[Fleet], fleet_names: list[str], sea: Sea) -> None:
-        self.stock, self.spec, self.fleets, self.sea = stock, spec, fleets, sea
+        self.stock, self.spec, self.fleets = stock, spec, fleets
         self.tac_t = 0.0
         self.racing = spec.allocation == "competitive"
         countries = [name or "" for name in sea.countries]
@@ -89,7 +89,7 @@ class StockQuota:
             if any(each.vessels.seasons.any() for each in self.fleets):
                 return ratio(vessels.history_t[self.stock], vessels.seasons)
             return self._free_catch(fleet)  # a run's first year has no history but what each would have caught
-        return vessels.tonnage.copy() if self.spec.shares == "tonnage" else np.ones(len(vessels))
+        return vessels.tonnage if self.spec.shares == "tonnage" else np.ones(len(vessels))
 
     def _free_catch(self, fleet: Fleet) -> Array:
         outlook = fleet.outlook(fleet.vessels)
@@ -154,7 +154,7 @@ class StockQuota:
         unit = join([self.unit(log.fleet, log.vessels) for log in logs], sizes)
         catch, sooner = join(catches, sizes), join(others, sizes)
         # Those stopped sooner leave more for the rest, which may let yet others reach their own stop first.
-        closes, early = np.zeros(units), np.zeros(len(catch), bool)
+        early = np.zeros(len(catch), bool)
         while True:
             taken = np.bincount(unit, catch * sooner * early, units)
             closes = part(np.maximum(left_t - taken, 0), np.bincount(unit, catch * ~early, units).astype(float))

@@ -7,9 +7,9 @@ import numpy as np
 
 from fleetsim.analysis.reference import reference_points
 from fleetsim.arrays import Array
+from fleetsim.results.panels import stock_title
 from fleetsim.results.style import BLUE, GREEN, ORANGE, PINK, RED, SKY, scale
 from fleetsim.scenario import limits
-from fleetsim.scenario.nature import Cohorts
 from fleetsim.view.watch import Watch
 
 Spec = dict[str, Any]
@@ -97,12 +97,8 @@ def _by_stock(seen: Watch, column: str) -> list[Spec]:
     ]
 
 
-def stock_title(seen: Watch) -> str:
-    return "Spawning stock" if all(isinstance(each, Cohorts) for each in seen.scenario.stocks.values()) else "Stock"
-
-
 def stock(seen: Watch) -> Spec:
-    rows, title = seen.table(), stock_title(seen)
+    rows, title = seen.table(), stock_title(seen.scenario)
     years, tonnes = (rows["year"], rows["biomass_t"]) if len(rows["year"]) else ([seen.year], [seen.stock_t.sum()])
     series = [_series(title, years, tonnes, BLUE, "area"), *_by_stock(seen, "biomass_t")]
     return _over_time(seen, title, "tonnes", "biomass_t", series, _levels(seen, "biomass_t", *REFERENCES))
@@ -157,7 +153,7 @@ def fleet_and_stock(seen: Watch) -> Spec:
             at = [each["biomass_t"]], [each["vessels"]]
             series.append(_series(words["name"], *at, colour, "point", symbol=symbol, help=words["help"]))
     divisor, unit = scale(max(np.max(each["x"], initial=0) for each in series), "tonnes")
-    x_axis = {"name": f"{stock_title(seen).lower()}, {unit}", "divisor": divisor, "unit": "tonnes", "min": 0}
+    x_axis = {"name": f"{stock_title(seen.scenario).lower()}, {unit}", "divisor": divisor, "unit": "tonnes", "min": 0}
     return _chart(title, x_axis, "vessels", series)
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fleetsim.arrays import Array, ratio
+from fleetsim.results.panels import stock_title
 from fleetsim.results.style import GREEN, ORANGE, PINK, RED
-from fleetsim.view.charts import stock_title
 from fleetsim.view.watch import Watch
 from fleetsim.view.waters import Waters
 
@@ -77,7 +77,7 @@ def fleet_map(seen: Watch) -> dict[str, Any]:
     return {
         "title": f"The fleet in {seen.year}" if seen.fished else f"The fleet at the start of {seen.year}",
         "note": f"A sample: 1 vessel in {room.one_in:,}" if room.one_in > 1 else "",
-        "stock": stock_title(seen),
+        "stock": stock_title(seen.scenario),
         "fullness": ratio(seen.stock_t, unfished).round(3).tolist(),
         "boats": {name: column.tolist() for name, column in columns.items()} | {"place": places},
         "gears": [

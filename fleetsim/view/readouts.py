@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from fleetsim.cli.common import number
+from fleetsim.results.panels import stock_title
 from fleetsim.results.style import scale
-from fleetsim.view.charts import stock_title, traded_stock
+from fleetsim.view.charts import traded_stock
 from fleetsim.view.watch import Watch
 
 
@@ -31,7 +32,7 @@ def headlines(seen: Watch) -> dict[str, Any]:
 
     shown = {
         "vessels": ("Fleet", "vessels"),
-        "biomass_t": (stock_title(seen), "t"),
+        "biomass_t": (stock_title(seen.scenario), "t"),
         "catch_t": ("Catch", "t"),
         "rent": ("Rent", money),
         "mean_days": ("At sea", "days each"),
